@@ -1,0 +1,36 @@
+import { Command } from 'commander';
+import { registerAudienceCommands } from './commands/audiences.js';
+import { registerAuthCommands } from './commands/auth.js';
+import { registerCampaignCommands } from './commands/campaigns.js';
+import { registerDeliveryCommands } from './commands/deliveries.js';
+import { registerExpressionCommands } from './commands/expressions.js';
+import { registerFileCommands } from './commands/files.js';
+import { registerSplitsCommands } from './commands/splits.js';
+import { registerStackCommands } from './commands/stack.js';
+import { EXIT, warn } from './output.js';
+
+const program = new Command('flightline')
+  .description('Keeps a Xandr (Microsoft Monetize) seat in step with a CRM.')
+  .showHelpAfterError('(add --help for usage)');
+
+registerStackCommands(program);
+registerAudienceCommands(program);
+registerFileCommands(program);
+registerDeliveryCommands(program);
+registerCampaignCommands(program);
+registerExpressionCommands(program);
+registerSplitsCommands(program);
+registerAuthCommands(program);
+
+// `flightline inspect FILE | head` closes the pipe early, which is no fault.
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? 0 : EXIT.failed),
+);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (process.env.FLIGHTLINE_LOG_LEVEL === 'debug') console.error(error);
+  warn(`flightline: ${error instanceof Error ? error.message : String(error)}`);
+  process.exitCode = EXIT.failed;
+}

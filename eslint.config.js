@@ -1,0 +1,55 @@
+import js from '@eslint/js';
+import nx from '@nx/eslint-plugin';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+const infrastructure = ['@nestjs/*', 'kafkajs', 'typeorm', 'pg', 'pg-copy-streams'];
+
+const depConstraints = [
+  {
+    sourceTag: 'type:rules',
+    onlyDependOnLibsWithTags: ['type:rules'],
+    bannedExternalImports: infrastructure,
+  },
+  { sourceTag: 'type:platform', onlyDependOnLibsWithTags: ['type:rules', 'type:platform'] },
+  {
+    sourceTag: 'type:service',
+    onlyDependOnLibsWithTags: ['type:rules', 'type:platform'],
+    bannedExternalImports: ['kafkajs'],
+  },
+  // The sandbox judges the services, so it shares no code with them.
+  { sourceTag: 'type:sandbox', onlyDependOnLibsWithTags: [] },
+  { sourceTag: 'type:cli', onlyDependOnLibsWithTags: ['*'], bannedExternalImports: ['kafkajs'] },
+  { sourceTag: 'type:test', onlyDependOnLibsWithTags: ['*'] },
+];
+
+export default ts.config(
+  { ignores: ['dist', '.cache', '.nx', '.flightline'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['**/*.ts'],
+    extends: [ts.configs.recommended],
+    plugins: { '@nx': nx },
+    rules: {
+      eqeqeq: ['error', 'always', { null: 'ignore' }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      // The CLI loads libraries lazily, so that each command pays only for what it uses.
+      '@nx/enforce-module-boundaries': [
+        'error',
+        { depConstraints, checkDynamicDependenciesExceptions: ['#.*'] },
+      ],
+    },
+  },
+  {
+    files: ['**/*.ts'],
+    ignores: ['**/*.test.ts'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  { files: ['**/*.test.ts'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+);
