@@ -1,0 +1,37 @@
+import { randomBytes } from 'node:crypto';
+import { ByteSink } from '../byte-sink.js';
+import { deflate, type Layout } from '../layout.js';
+import { MAX_SEGMENTS_PER_RECORD } from '../record.js';
+import { encodeRecord } from './encode-record.js';
+import { bssSchema, type DomainCount } from './schema.js';
+
+export const AVRO_MAGIC = Buffer.from('Obj\x01', 'latin1');
+export const SYNC_BYTES = 16;
+
+/** A container file's header, up to its sync marker. */
+export function avroPreamble(domains: DomainCount): Buffer {
+  const metadata = { 'avro.schema': JSON.stringify(bssSchema(domains)), 'avro.codec': 'deflate' };
+  const sink = new ByteSink(2048);
+  sink.raw(AVRO_MAGIC);
+  sink.integer(Object.keys(metadata).length);
+  for (const text of Object.entries(metadata).flat()) sink.string(text);
+  sink.integer(0);
+  return sink.take();
+}
+
+export function avroLayout(domains: DomainCount): Layout {
+  const sync = randomBytes(SYNC_BYTES);
+  return {
+    segmentsPerRecord: MAX_SEGMENTS_PER_RECORD,
+    header: () => Buffer.concat([avroPreamble(domains), sync]),
+    encode: encodeRecord,
+    async pack(block, records) {
+      const packed = await deflate(block);
+      const counts = new ByteSink(32);
+      counts.integer(records);
+      counts.integer(packed.length);
+      return [counts.take(), packed, sync];
+    },
+    trailer: () => Buffer.alloc(0),
+  };
+}
