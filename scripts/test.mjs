@@ -1,11 +1,4 @@
-import { spawnSync } from 'node:child_process';
+import { launch } from './launch.mjs';
 
-await import('./build.mjs');
-const jest = [
-  '--experimental-vm-modules',
-  '--disable-warning=ExperimentalWarning',
-  'node_modules/jest/bin/jest.js',
-];
-process.exit(
-  spawnSync(process.execPath, [...jest, ...process.argv.slice(2)], { stdio: 'inherit' }).status ?? 1,
-);
+const nodeFlags = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'];
+await launch('node_modules/jest/bin/jest.js', process.argv.slice(2), nodeFlags);
