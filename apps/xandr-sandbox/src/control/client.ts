@@ -1,0 +1,110 @@
+import type { Json } from '../api/route.js';
+import type { FileRecord } from '../bss/file-record.js';
+import type { ShownJob } from '../bss/job.js';
+import type { Membership } from '../bss/members.js';
+import type { Segment } from '../segments/segments.js';
+import type { Settings } from '../settings.js';
+import type { Breach, CallRecord } from '../state/seat.js';
+import type { Release } from './control.js';
+import type { Fault, FaultRequest } from './faults.js';
+
+export type SandboxSegment = Segment & { members: number };
+export type SandboxJob = ShownJob & { bytes: number; records: number };
+
+/** Looks into a sandbox and tells it to fail, in this process or another. */
+export class SandboxClient {
+  constructor(readonly url: string) {}
+
+  segments(): Promise<SandboxSegment[]> {
+    return this.json('GET', 'segments');
+  }
+
+  /** The segment's users, sorted, such as `xandr:123`. */
+  async members(codeOrId: string | number): Promise<string[]> {
+    const users: string[] = [];
+    for await (const { user } of this.memberships(codeOrId)) users.push(user);
+    return users.sort();
+  }
+
+  memberships(codeOrId: string | number): AsyncGenerator<Membership> {
+    return this.lines(`members/${encodeURIComponent(codeOrId)}`);
+  }
+
+  jobs(): Promise<SandboxJob[]> {
+    return this.json('GET', 'jobs');
+  }
+
+  async file(jobId: string): Promise<Buffer> {
+    return Buffer.from(await (await this.call('GET', `files/${jobId}`)).arrayBuffer());
+  }
+
+  /** A job's file, decoded. */
+  records(jobId: string): AsyncGenerator<FileRecord> {
+    return this.lines(`records/${jobId}`);
+  }
+
+  objects<Row = Json>(kind: string): Promise<Row[]> {
+    return this.json('GET', `objects/${kind}`);
+  }
+
+  calls(): Promise<CallRecord[]> {
+    return this.json('GET', 'calls');
+  }
+
+  async clearCalls(): Promise<void> {
+    await this.json('DELETE', 'calls');
+  }
+
+  breaches(): Promise<Breach[]> {
+    return this.json('GET', 'breaches');
+  }
+
+  async configure(changes: Partial<Settings>): Promise<void> {
+    await this.json('PATCH', 'settings', changes);
+  }
+
+  async fail(fault: FaultRequest): Promise<void> {
+    await this.json('POST', 'faults', fault);
+  }
+
+  faults(): Promise<Fault[]> {
+    return this.json('GET', 'faults');
+  }
+
+  async clearFaults(): Promise<void> {
+    await this.json('DELETE', 'faults');
+  }
+
+  async expireTokens(): Promise<void> {
+    await this.json('POST', 'expire-tokens');
+  }
+
+  async holdJobs(): Promise<void> {
+    await this.json('POST', 'hold-jobs');
+  }
+
+  /** Resolves when the jobs have ended. Without `jobIds` it also ends the hold. */
+  async releaseJobs(release: Release = {}): Promise<void> {
+    await this.json('POST', 'release-jobs', release);
+  }
+
+  private async call(method: string, path: string, body?: object): Promise<Response> {
+    const response = await fetch(`${this.url}/sandbox/${path}`, { method, body: JSON.stringify(body) });
+    if (!response.ok) throw new Error(`The sandbox refused ${method} ${path}: ${await response.text()}`);
+    return response;
+  }
+
+  private async json<Result>(method: string, path: string, body?: object): Promise<Result> {
+    return (await (await this.call(method, path, body)).json()) as Result;
+  }
+
+  private async *lines<Row>(path: string): AsyncGenerator<Row> {
+    const { body } = await this.call('GET', path);
+    let rest = '';
+    for await (const chunk of body!.pipeThrough(new TextDecoderStream())) {
+      const lines = (rest + chunk).split('\n');
+      rest = lines.pop()!;
+      for (const line of lines) yield JSON.parse(line) as Row;
+    }
+  }
+}
