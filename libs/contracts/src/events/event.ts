@@ -1,0 +1,24 @@
+export const ACTIONS = ['add', 'remove', 'identify', 'opt_out', 'opt_in', 'erase'] as const;
+export type Action = (typeof ACTIONS)[number];
+
+type Scalar = string | number | boolean;
+/** `null` clears a trait. */
+export type Traits = Record<string, Scalar | Scalar[] | null>;
+
+/** An event that has passed every check, with each ID in its one spelling. */
+export interface AudienceEvent {
+  action: Action;
+  id?: string;
+  /** Microseconds since 1970, which a JavaScript number holds exactly. */
+  occurredUs?: number;
+  audience?: string;
+  contact?: string;
+  /** User keys. For `identify`, the list that replaces the contact's earlier one. */
+  users?: string[];
+  /** For `identify` from a source that sends one field at a time: each list replaces its own field's only. */
+  usersByField?: Record<string, string[]>;
+  traits?: Traits;
+  value?: number;
+  ttlMinutes?: number;
+  startsAtMs?: number;
+}
