@@ -1,0 +1,125 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { EachBatchPayload, KafkaMessage } from 'kafkajs';
+import { CORRELATION_HEADER, withCorrelation } from './correlation.js';
+import type { Kafka } from './kafka.js';
+
+/** Compression can pack far more than this into one fetch. */
+const MAX_BATCH_RECORDS = 10_000;
+const HEARTBEAT_MS = 1000;
+const MAX_PAUSE_MS = 5000;
+
+export interface KafkaRecord {
+  topic: string;
+  partition: number;
+  offset: string;
+  timestampMs: number;
+  key: Buffer | null;
+  value: Buffer | null;
+  headers: KafkaMessage['headers'];
+}
+
+/** Gets records of one partition, in order. Their offsets are committed once it resolves. */
+export type RecordHandler = (records: KafkaRecord[]) => Promise<void>;
+
+/** Feeds one topic to a handler, at least once. No fault of the handler or of Kafka ends it or skips a record. */
+export class BatchConsumer {
+  /** When it last fetched or worked, by `performance.now()`. */
+  lastActiveAt = performance.now();
+  private readonly stopping = new AbortController();
+  private failuresInARow = 0;
+  private readonly running: Promise<void>;
+
+  constructor(
+    private readonly kafka: Kafka,
+    /** Without the deployment's prefix. */
+    readonly group: string,
+    readonly topicName: string,
+    private readonly handle: RecordHandler,
+  ) {
+    this.running = this.supervise();
+  }
+
+  /** Finishes the batch under way and leaves the group. */
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    await this.running;
+  }
+
+  private async supervise(): Promise<void> {
+    while (!this.stopping.signal.aborted) {
+      await this.consume().catch((error: unknown) =>
+        this.pauseAfter(error, 'consumer lost Kafka; reconnecting'),
+      );
+    }
+  }
+
+  private async consume(): Promise<void> {
+    const consumer = this.kafka.createConsumer(this.group);
+    const ended = Promise.withResolvers<Error | undefined>();
+    const onStop = (): void => ended.resolve(undefined);
+    this.stopping.signal.addEventListener('abort', onStop);
+    consumer.on(consumer.events.CRASH, ({ payload }) => ended.resolve(payload.error));
+    consumer.on(consumer.events.FETCH, () => (this.lastActiveAt = performance.now()));
+    try {
+      await consumer.connect();
+      await consumer.subscribe({ topics: [this.topicName], fromBeginning: true });
+      await consumer.run({ eachBatchAutoResolve: false, eachBatch: (payload) => this.eachBatch(payload) });
+      const crash = await ended.promise;
+      if (crash) throw crash;
+    } finally {
+      this.stopping.signal.removeEventListener('abort', onStop);
+      await consumer.disconnect();
+    }
+  }
+
+  private async eachBatch(payload: EachBatchPayload): Promise<void> {
+    const { topic, partition, messages } = payload.batch;
+    // A failed heartbeat means a rebalance, which kafkajs sees for itself after the batch.
+    const heartbeats = setInterval(() => {
+      this.lastActiveAt = performance.now();
+      payload.heartbeat().catch(() => undefined);
+    }, HEARTBEAT_MS);
+    try {
+      for (let start = 0; start < messages.length; start += MAX_BATCH_RECORDS) {
+        if (this.stopping.signal.aborted || payload.isStale()) return;
+        const records = messages
+          .slice(start, start + MAX_BATCH_RECORDS)
+          .map(({ offset, timestamp, key, value, headers }): KafkaRecord => ({
+            topic,
+            partition,
+            offset,
+            timestampMs: Number(timestamp),
+            key,
+            value,
+            headers,
+          }));
+        // Offsets that are not resolved are fetched again.
+        if (!(await this.attempt(records))) return;
+        payload.resolveOffset(records.at(-1)!.offset);
+      }
+      payload.resolveOffset(payload.batch.lastOffset());
+    } finally {
+      clearInterval(heartbeats);
+    }
+  }
+
+  private attempt(records: KafkaRecord[]): Promise<boolean> {
+    return withCorrelation(records[0]?.headers?.[CORRELATION_HEADER]?.toString(), async () => {
+      try {
+        await this.handle(records);
+        this.failuresInARow = 0;
+        return true;
+      } catch (error) {
+        await this.pauseAfter(error, 'batch failed; it will be read again');
+        return false;
+      }
+    });
+  }
+
+  private async pauseAfter(error: unknown, message: string): Promise<void> {
+    if (this.stopping.signal.aborted) return;
+    this.kafka.options.log.warn({ err: error, topic: this.topicName }, message);
+    const pauseMs = Math.min(200 * 2 ** this.failuresInARow++, MAX_PAUSE_MS);
+    await sleep(pauseMs, undefined, { signal: this.stopping.signal }).catch(() => undefined);
+  }
+}
