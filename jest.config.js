@@ -20,6 +20,7 @@ export default {
       ...shared,
       displayName: 'system',
       testMatch: ['<rootDir>/test/**/*.test.ts'],
+      testEnvironment: '<rootDir>/test/support/environment.mjs',
       globalSetup: '<rootDir>/test/support/start-infrastructure.mjs',
       globalTeardown: '<rootDir>/test/support/stop-infrastructure.mjs',
     },

@@ -3,9 +3,7 @@ import { join } from 'node:path';
 import { run } from '../processes/launch.js';
 
 const OLDEST_JAVA = 17;
-const CURE =
-  'install one (apt install default-jre-headless, brew install openjdk) or point JAVA_HOME at one, ' +
-  'or set KAFKA_BROKERS to a Kafka of your own';
+const CURE = 'install it (apt install default-jre-headless, brew install openjdk) or set JAVA_HOME';
 
 /** The first `java` that is new enough: JAVA_HOME's, then the one on the PATH. */
 export async function findJava(env: NodeJS.ProcessEnv = process.env): Promise<string> {

@@ -1,0 +1,53 @@
+import { createPublicKey } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { startSandbox } from '#apps/xandr-sandbox';
+import { writePrivateFile } from '#local-stack';
+import type { Lifetime } from './lifetime.js';
+
+/** Xandr's own limits would have a first try wait for twenty minutes. */
+const SHORT_INTERVALS = {
+  FLIGHTLINE_UPLOAD_INTERVAL: '500ms',
+  FLIGHTLINE_JOB_POLL_INTERVAL: '250ms',
+  FLIGHTLINE_SEGMENT_WARMUP: '100ms',
+  FLIGHTLINE_DRIFT_INTERVAL: '15s',
+};
+
+/** Starts a sandbox that accepts whatever credentials `env` has. Returns the settings that `env` lacks. */
+export async function startBuiltInSandbox(
+  dataDir: string,
+  env: NodeJS.ProcessEnv,
+  lifetime: Lifetime,
+): Promise<NodeJS.ProcessEnv> {
+  const sandbox = await startSandbox({
+    dataDir: join(dataDir, 'sandbox'),
+    ...(/^\d+$/.test(env.XANDR_MEMBER_ID ?? '') && { memberId: Number(env.XANDR_MEMBER_ID) }),
+    ...(env.XANDR_USERNAME && { username: env.XANDR_USERNAME }),
+    ...(env.XANDR_PASSWORD && { password: env.XANDR_PASSWORD }),
+    publicKeys: publicKeysOf(env),
+  });
+  lifetime.defer(() => sandbox.stop());
+  const { XANDR_PASSWORD, ...seat } = sandbox.env;
+  return { ...SHORT_INTERVALS, ...seat, ...(!env.XANDR_PRIVATE_KEY_FILE && { XANDR_PASSWORD }) };
+}
+
+function publicKeysOf({ XANDR_KEY_NAME, XANDR_PRIVATE_KEY_FILE }: NodeJS.ProcessEnv): Record<string, string> {
+  if (!XANDR_KEY_NAME || !XANDR_PRIVATE_KEY_FILE) return {};
+  try {
+    const key = createPublicKey(readFileSync(XANDR_PRIVATE_KEY_FILE));
+    return { [XANDR_KEY_NAME]: key.export({ type: 'spki', format: 'pem' }).toString() };
+  } catch {
+    // auth-broker says what is wrong with the key.
+    return {};
+  }
+}
+
+/** Segment IDs learnt from the sandbox would name somebody's real segments on a seat, and the reverse. */
+export async function assertSameXandr(dataDir: string, env: NodeJS.ProcessEnv): Promise<void> {
+  const marker = join(dataDir, 'xandr');
+  const now = env.XANDR_API_URL ? 'XANDR_API_URL' : 'the built-in sandbox';
+  if (!existsSync(marker)) return writePrivateFile(marker, now);
+  const before = readFileSync(marker, 'utf8');
+  if (before === now) return;
+  throw new Error(`${dataDir} holds what was sent to ${before}: choose another --data-dir to use ${now}.`);
+}

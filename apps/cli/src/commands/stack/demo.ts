@@ -1,0 +1,76 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { SandboxClient } from '#apps/xandr-sandbox';
+import { ApiClient, type AudiencesReply, type DeliveriesStatus } from '#contracts';
+import { launch } from '#local-stack';
+import { print, warn } from '../../output.js';
+import { showAudiences } from './demo-report.js';
+import { withLifetime } from './lifetime.js';
+import { startLocalDeployment, type LocalDeployment } from './local-deployment.js';
+
+const CLI = fileURLToPath(new URL('../../main.js', import.meta.url));
+const PACKAGE_ROOT = fileURLToPath(new URL('../../../../../..', import.meta.url));
+const DELIVERY_LIMIT_MS = 180_000;
+
+const STEPS = [['send', 'examples/events.jsonl']];
+
+/** The examples must never reach the user's own Kafka, database or seat. */
+function withoutSettings(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const isSetting = /^(FLIGHTLINE|XANDR|KAFKA|DATABASE|SCHEMA_REGISTRY)_/;
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !isSetting.test(name)));
+}
+
+export function demo(): Promise<void> {
+  return withLifetime(async (lifetime) => {
+    process.exitCode = 1;
+    const dataDir = await mkdtemp(join(tmpdir(), 'flightline-demo-'));
+    lifetime.defer(() => rm(dataDir, { recursive: true, force: true }));
+    const env = {
+      ...withoutSettings(process.env),
+      FLIGHTLINE_LOG_LEVEL: process.env.FLIGHTLINE_LOG_LEVEL ?? 'warn',
+    };
+    const deployment = await startLocalDeployment({ dataDir, port: 0, env }, lifetime);
+    for (const args of STEPS) await runStep(args, deployment, lifetime.signal);
+
+    const sandbox = new SandboxClient(deployment.env.XANDR_API_URL!);
+    await untilDelivered(new ApiClient(deployment.url, deployment.token), sandbox, lifetime.signal);
+    await showAudiences(sandbox);
+    warn('\nStopping. `flightline up` starts a stack that stays.');
+    process.exitCode = 0;
+  });
+}
+
+/** Runs the very command that a user would type. */
+async function runStep(args: string[], { url, token }: LocalDeployment, signal: AbortSignal): Promise<void> {
+  signal.throwIfAborted();
+  print(`\n$ flightline ${args.join(' ')}`);
+  const { child, exited } = await launch(process.execPath, [CLI, ...args], {
+    cwd: PACKAGE_ROOT,
+    env: { ...withoutSettings(process.env), FLIGHTLINE_URL: url, FLIGHTLINE_TOKEN: token },
+    stdio: ['ignore', 'inherit', 'inherit'],
+  });
+  signal.addEventListener('abort', () => child.kill());
+  const status = await exited;
+  if (status !== 0) throw new Error(`The demo stopped, because ${args[0]} ended with ${status}.`);
+}
+
+async function untilDelivered(api: ApiClient, sandbox: SandboxClient, signal: AbortSignal): Promise<void> {
+  const deadline = Date.now() + DELIVERY_LIMIT_MS;
+  while (!(await isDelivered(api, sandbox))) {
+    if (Date.now() > deadline) {
+      throw new Error('The examples did not reach the sandbox: set FLIGHTLINE_LOG_LEVEL=debug to see why.');
+    }
+    await sleep(200, undefined, { signal });
+  }
+}
+
+async function isDelivered(api: ApiClient, sandbox: SandboxClient): Promise<boolean> {
+  const ingest = await api.call<AudiencesReply>('GET', '/v1/audiences');
+  if (ingest.events_waiting + ingest.messages_waiting > 0) return false;
+  const held = new Map((await sandbox.segments()).map(({ code, members }) => [code, members]));
+  if (ingest.audiences.some(({ key, members }) => (held.get(key) ?? 0) !== members)) return false;
+  return (await api.call<DeliveriesStatus>('GET', '/v1/deliveries')).oldest_undelivered_at === null;
+}
