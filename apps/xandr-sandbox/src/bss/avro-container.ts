@@ -35,7 +35,7 @@ export function isAvro(file: Buffer): boolean {
 }
 
 function decodeAt<Value>(type: avro.Type, bytes: Buffer, start: number): { value: Value; offset: number } {
-  const decoded = type.decode(bytes, start) as { value: Value; offset: number };
+  const decoded = type.decode(bytes, start);
   if (decoded.offset < 0) throw new Error('the Avro file is cut off');
   return decoded;
 }
