@@ -66,7 +66,7 @@ describe('replies', () => {
 
   test('an error names the call and the cause, but not the token', async () => {
     const { client } = await scripted([failure(200, { error_id: 'UNAUTH', error: 'authn:0 may\u0000not' })]);
-    await expect(client.get('/segment')).rejects.toThrow('GET /segment: HTTP 200 UNAUTH: [token] may not');
+    await expect(client.get('/segment')).rejects.toThrow('GET /segment: HTTP 200 UNAUTH: [secret] may not');
   });
 
   test('a missing object can be read as undefined', async () => {

@@ -52,7 +52,7 @@ export class XandrClient {
   }
 
   async request<T = Reply>(method: Method, path: string, options: CallOptions = {}): Promise<T> {
-    const { body, query, beforeAttempt, timeoutMs } = options;
+    const { body, query, beforeAttempt, timeoutMs, secret } = options;
     const isText = typeof body === 'string';
     const headers: Record<string, string> = {};
     if (body !== undefined) headers['content-type'] = isText ? 'text/plain' : 'application/json';
@@ -65,6 +65,7 @@ export class XandrClient {
       body: isText ? body : JSON.stringify(body),
       beforeAttempt,
       timeoutMs,
+      secret,
       signal: this.signalFor(options),
     };
     return (await callWithRetries(this.options, this.pauses, call, options)) as T;

@@ -23,6 +23,8 @@ export interface CallOptions extends AttemptOptions {
   /** Lets a write be sent again after a lost reply. Set it only where doing it twice equals doing it once. */
   repeatable?: boolean;
   attempts?: number;
+  /** Kept out of errors, as the token is, should Xandr echo it. */
+  secret?: string;
 }
 
 export interface UploadFile {

@@ -10,6 +10,7 @@ export interface CallDescription {
   /** Names the call in an error, so it holds no query and no upload URL. */
   target: string;
   token?: string;
+  secret?: string;
 }
 
 function isObject(value: unknown): value is Reply {
@@ -41,6 +42,11 @@ function reasonIn(fields: Reply): string {
   const parts = [fields.error, fields.error_description, fields.message, fields.errors].flat();
   const texts = parts.map((part) => textOf(isObject(part) ? part.message : part));
   return [...new Set(texts.filter(Boolean))].join('; ');
+}
+
+function withoutSecrets(text: string, { token, secret }: CallDescription): string {
+  const forms = [token, secret, secret && JSON.stringify(secret).slice(1, -1)];
+  return forms.reduce<string>((clean, form) => (form ? clean.replaceAll(form, '[secret]') : clean), text);
 }
 
 function isThrottled(reply: HttpReply, { errorCode }: XandrErrorDetails, reason: string): boolean {
@@ -91,7 +97,7 @@ export function readReply(call: CallDescription, reply: HttpReply | NoReply): Re
     errorCode: textOf(fields.error_code),
     retryAfterMs: retryAfterMs(reply.headers['retry-after'] ?? []),
   };
-  const reason = call.token ? reasonIn(fields).replaceAll(call.token, '[token]') : reasonIn(fields);
+  const reason = withoutSecrets(reasonIn(fields), call);
   const labels = [`HTTP ${reply.status}`, details.errorId, details.errorCode].filter(Boolean).join(' ');
   const shown = (reason || "the reply is not in the API's form").slice(0, MAX_REASON_LENGTH);
   return new XandrError(

@@ -1,3 +1,6 @@
 import type { Command } from 'commander';
+import { registerSession } from './auth/session.js';
 
-export function registerAuthCommands(_program: Command): void {}
+export function registerAuthCommands(program: Command): void {
+  registerSession(program);
+}

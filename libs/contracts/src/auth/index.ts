@@ -1,1 +1,3 @@
-export {};
+export * from './lease.js';
+export * from './replies.js';
+export * from './topics.js';

@@ -1,0 +1,23 @@
+import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import type { LoginOutcome } from './login-policy.js';
+
+@Entity('sessions')
+export class SessionRecord {
+  /** A digest of Xandr's address and the user, so that a token never goes to another host. */
+  @PrimaryColumn('text') seat!: string;
+  @Column('text') sealed_token!: string;
+  @Column('text') token_digest!: string;
+  /** Null after a password login. */
+  @Column('text', { nullable: true }) key_name!: string | null;
+  @Column('timestamptz') logged_in_at!: Date;
+}
+
+@Entity('logins')
+export class LoginRecord {
+  @PrimaryGeneratedColumn('identity', { type: 'bigint', generatedIdentity: 'ALWAYS' }) id!: string;
+  /** A digest, so that corrected credentials are tried at once. */
+  @Column('text') credential!: string;
+  @Column('text') outcome!: LoginOutcome;
+  @Column('text', { nullable: true }) detail!: string | null;
+  @Column('timestamptz', { default: () => 'now()' }) at!: Date;
+}
