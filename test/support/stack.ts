@@ -11,7 +11,7 @@ import { createWorkspace, type Infrastructure, type Workspace } from './workspac
 
 /** The route prefixes of each service, as an Ingress has them. */
 export const ROUTES: Record<string, string[]> = {
-  'auth-broker': ['/v1/auth', '/.well-known'],
+  'auth-broker': ['/v1/auth', '/.well-known', '/internal'],
   'audience-ingest': ['/v1/events', '/v1/sources', '/v1/audiences'],
   'avro-encoder': ['/v1/deliveries'],
   'campaign-sync': ['/v1/campaigns'],

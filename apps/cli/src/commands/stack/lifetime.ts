@@ -31,12 +31,3 @@ export async function withLifetime(work: (lifetime: Lifetime) => Promise<void>):
     setTimeout(() => process.exit(), 500).unref();
   }
 }
-
-/** Says in one sentence that a server could not have its port. */
-export function explainBusyPort(error: unknown): never {
-  const { code, port } = error as { code?: string; port?: number };
-  if (code !== 'EADDRINUSE') throw error;
-  throw new Error(`Port ${port} is in use: ${BUSY_PORT_CURE}.`, { cause: error });
-}
-
-export const BUSY_PORT_CURE = 'stop what listens there, or choose another with --port';

@@ -3,7 +3,7 @@ import * as local from '#local-stack';
 import { startServices } from '#service';
 import { warn } from '../../output.js';
 import { assertSameXandr, startBuiltInSandbox } from './built-in-sandbox.js';
-import { BUSY_PORT_CURE, explainBusyPort, type Lifetime } from './lifetime.js';
+import type { Lifetime } from './lifetime.js';
 import { loadServices } from './services.js';
 
 /** After `kill -9`, the next start waits this long for the leases of the last. */
@@ -30,7 +30,7 @@ export async function startLocalDeployment(
   const { dataDir } = options;
   const given = Object.fromEntries(Object.entries(options.env).filter(([, value]) => value));
   const port = options.port || (await local.freePort());
-  await local.assertPortFree(port, BUSY_PORT_CURE);
+  await local.assertPortFree(port, 'stop what listens there, or choose another with --port');
   lifetime.defer(await local.lockDataDirectory(dataDir));
   if (!given.DATABASE_URL) await assertSameXandr(dataDir, given);
 
@@ -41,8 +41,12 @@ export async function startLocalDeployment(
     loadServices(),
   ]);
   const env = { ...ONE_PROCESS, ...standIns, ...given, FLIGHTLINE_ADMIN_TOKEN: token, FLIGHTLINE_URL: url };
-  const starting = startServices(definitions, { env, port, host: local.LOOPBACK, signal: lifetime.signal });
-  const services = await starting.catch(explainBusyPort);
+  const services = await startServices(definitions, {
+    env,
+    port,
+    host: local.LOOPBACK,
+    signal: lifetime.signal,
+  });
   lifetime.defer(() => services.stop());
   return { url, token, env };
 }

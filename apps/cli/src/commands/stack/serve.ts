@@ -1,12 +1,12 @@
 import { migrate, startServices } from '#service';
 import { print } from '../../output.js';
-import { explainBusyPort, withLifetime } from './lifetime.js';
+import { withLifetime } from './lifetime.js';
 import { loadServices } from './services.js';
 
 export function serve(names: string[], { port, host }: { port: number; host: string }): Promise<void> {
   return withLifetime(async (lifetime) => {
     const options = { env: process.env, port, host, signal: lifetime.signal };
-    const services = await startServices(await loadServices(names), options).catch(explainBusyPort);
+    const services = await startServices(await loadServices(names), options);
     lifetime.defer(() => services.stop());
     await lifetime.untilStopped();
   });
