@@ -5,3 +5,5 @@ export { useStack, useWorkspace } from './hooks.js';
 export { ServiceProcess } from './service-process.js';
 export { startStack, type Stack, type StackOptions } from './stack.js';
 export { createWorkspace, type Infrastructure, type Workspace } from './workspace.js';
+export { HOST_PATH, mustRun, unprivileged } from './shell.js';
+export { EXAMPLE_AUDIENCES } from './examples.js';

@@ -11,6 +11,7 @@ const SHORT_INTERVALS = {
   FLIGHTLINE_JOB_POLL_INTERVAL: '250ms',
   FLIGHTLINE_SEGMENT_WARMUP: '100ms',
   FLIGHTLINE_DRIFT_INTERVAL: '15s',
+  FLIGHTLINE_LOST_WRITE_WAIT: '5s',
 };
 
 /** Starts a sandbox that accepts whatever credentials `env` has. Returns the settings that `env` lacks. */
