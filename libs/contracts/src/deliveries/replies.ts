@@ -113,3 +113,14 @@ export interface TracedChange {
 export interface DeliveryTrace {
   changes: TracedChange[];
 }
+
+/** `GET /v1/deliveries/files/ID/errors`: the sample of refused lines that Xandr keeps for the file's latest job. */
+export interface JobErrorsReply {
+  job_id: string;
+  lines: string[];
+}
+
+/** `POST /v1/deliveries/retries` with `{file_ids}`, or `{all: true}`. */
+export interface RetryReply {
+  retried: number[];
+}

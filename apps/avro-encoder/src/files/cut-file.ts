@@ -1,0 +1,86 @@
+import type { Sql } from '#database';
+import { URGENCY } from '../waiting/waiting-row.js';
+
+export interface CutOptions {
+  tenDomains: boolean;
+  maxChanges: number;
+  /** The key of the hashes in `erased`. */
+  hashKey: Buffer;
+}
+
+export interface Cut {
+  /** Waiting rows dealt with: filed, held back, or dropped as repeats. */
+  taken: number;
+  /** Undefined when none of them was fit to send. */
+  fileId: number | undefined;
+}
+
+const MOST_URGENT_FIRST = Object.values(URGENCY)
+  .map(
+    (urgency) => `
+      SELECT ctid FROM waiting
+      WHERE urgency = ${urgency} AND ten_domains = $1 AND audience_id = ANY($2::int[])
+        AND (held_by IS NULL OR held_by <> ALL($3::int[]))`,
+  )
+  .join(' UNION ALL ');
+
+const CHANGE = 'version, starts_at_s, expires_at_s, audience_id, value, removal, erasure, user_key';
+
+// Sorted rows walk the primary key in order, and new pairs skip the costlier ON CONFLICT path. A held row
+// remembers the file that it waits for, so that it is not looked up again at every cut.
+const CUT = `
+  WITH taken AS (
+    DELETE FROM waiting WHERE ctid = ANY(ARRAY(${MOST_URGENT_FIRST} LIMIT $4)) RETURNING *
+  ), latest AS (
+    SELECT DISTINCT ON (user_key, audience_id) * FROM taken ORDER BY user_key, audience_id, version DESC
+  ), newer AS (
+    SELECT latest.*, before.file_id, before.version IS NOT NULL AS known,
+      coalesce(before.file_id = ANY($3::int[]), false) AS held
+    FROM latest LEFT JOIN LATERAL (
+      SELECT version, file_id FROM sent
+      WHERE user_key = latest.user_key AND audience_id = latest.audience_id LIMIT 1
+    ) before ON true
+    WHERE CASE
+      WHEN before.version IS NOT NULL THEN latest.version > before.version
+      WHEN latest.version > (SELECT coalesce(max(version), -1) FROM erased) THEN true
+      ELSE latest.version > coalesce((
+        SELECT version FROM erased
+        WHERE user_hash = user_hash($5, latest.user_key) AND audience_id = latest.audience_id
+      ), -1)
+    END
+  ), filed AS (
+    INSERT INTO files (ten_domains, changes, oldest_change_at)
+    SELECT $1, count(*), to_timestamp(min(changed_at_ms) / 1000.0) FROM newer WHERE NOT held
+    HAVING count(*) > 0 RETURNING id
+  ), held AS (
+    INSERT INTO waiting (${CHANGE}, changed_at_ms, urgency, ten_domains, held_by)
+    SELECT ${CHANGE}, changed_at_ms, urgency, ten_domains, file_id FROM newer WHERE held
+  ), inserted AS (
+    INSERT INTO sent (${CHANGE}, file_id) SELECT ${CHANGE}, (SELECT id FROM filed) FROM newer WHERE NOT known
+  ), replaced AS (
+    INSERT INTO sent (${CHANGE}, file_id) SELECT ${CHANGE}, (SELECT id FROM filed) FROM newer WHERE known AND NOT held
+    ON CONFLICT (user_key, audience_id) DO UPDATE SET
+      version = excluded.version, starts_at_s = excluded.starts_at_s, expires_at_s = excluded.expires_at_s,
+      value = excluded.value, removal = excluded.removal, erasure = excluded.erasure, file_id = excluded.file_id
+  )
+  SELECT (SELECT count(*)::int FROM taken) AS taken, (SELECT id FROM filed) AS file_id`;
+
+/**
+ * Moves waiting changes into a new file: the latest for each user and audience, if it is newer than what was
+ * sent, and unless Xandr is still working on an earlier one. Only the leader may call it, in a transaction.
+ */
+export async function cutFile(sql: Sql, options: CutOptions): Promise<Cut> {
+  // Statistics lag behind `sent`, and a plan that scans it for each change would never end.
+  await sql.query(`SET LOCAL enable_seqscan = off; SET LOCAL work_mem = '128MB'`);
+  const [now] = await sql.query<{ ready: number[]; in_flight: number[] }>(`
+    SELECT ARRAY(SELECT id FROM segments WHERE ready_at <= now()) AS ready,
+      ARRAY(SELECT id FROM files WHERE status = 'in_flight') AS in_flight`);
+  const [cut] = await sql.query<{ taken: number; file_id: number | null }>(CUT, [
+    options.tenDomains,
+    now!.ready,
+    now!.in_flight,
+    options.maxChanges,
+    options.hashKey,
+  ]);
+  return { taken: cut!.taken, fileId: cut!.file_id ?? undefined };
+}

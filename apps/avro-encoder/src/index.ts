@@ -1,0 +1,35 @@
+import { Module } from '@nestjs/common';
+import { audienceDefinitions, deliveries, membershipChanges } from '#contracts';
+import type { ServiceDefinition } from '#service';
+import { XandrModule } from '#xandr';
+import { FileBuilder } from './files/file-builder.js';
+import { Outcomes } from './outcomes/outcomes.js';
+import { ReportsController } from './reports/reports.controller.js';
+import { DeliveryFile, Job, Segment } from './schema/entities.js';
+import { migrations } from './schema/migrations.js';
+import { DefinitionsConsumer } from './segments/definitions.consumer.js';
+import { SegmentKeeper } from './segments/segment-keeper.js';
+import { encoderSettings } from './settings.js';
+import { FilePicker } from './uploads/file-picker.js';
+import { JobTracker } from './uploads/job-tracker.js';
+import { UploadEnds } from './uploads/upload-ends.js';
+import { Uploader } from './uploads/uploader.js';
+import { UploadsController } from './uploads/uploads.controller.js';
+import { ChangesConsumer } from './waiting/changes.consumer.js';
+
+@Module({
+  imports: [XandrModule],
+  controllers: [ChangesConsumer, DefinitionsConsumer, ReportsController, UploadsController],
+  providers: [SegmentKeeper, FilePicker, FileBuilder, Uploader, UploadEnds, JobTracker, Outcomes],
+})
+class AvroEncoderModule {}
+
+export const service: ServiceDefinition = {
+  name: 'avro-encoder',
+  routePrefixes: ['/v1/deliveries'],
+  settings: encoderSettings,
+  entities: [Segment, DeliveryFile, Job],
+  migrations,
+  topics: [membershipChanges, audienceDefinitions, deliveries],
+  module: AvroEncoderModule,
+};

@@ -1,0 +1,15 @@
+import type { FileDetail, JobErrorsReply } from '#contracts';
+import { Problem } from '#service';
+import { isXandrError, type XandrClient } from '#xandr';
+import { getJob } from '../uploads/xandr-jobs.js';
+
+/** Fetched on request and never stored: the lines hold user IDs, which an erasure could not find in free text. */
+export async function jobErrors(xandr: XandrClient, file: FileDetail): Promise<JobErrorsReply> {
+  const jobId = file.jobs.at(-1)?.job_id;
+  if (!jobId) throw new Problem(404, 'no_job', `file ${file.file_id} has not been uploaded`);
+  const job = await getJob(xandr, jobId).catch((error: unknown) => {
+    throw isXandrError(error) ? new Problem(502, 'xandr_error', error.message) : error;
+  });
+  if (!job) throw new Problem(404, 'no_job', `Xandr no longer has job ${jobId}; it keeps jobs for 30 days`);
+  return { job_id: jobId, lines: (job.error_log_lines ?? '').split('\n').filter((line) => line.trim()) };
+}

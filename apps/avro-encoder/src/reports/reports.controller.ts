@@ -1,0 +1,91 @@
+import { Controller } from '@nestjs/common';
+import { z } from 'zod';
+import {
+  FILE_STATUSES,
+  type DeliveriesStatus,
+  type FileDetail,
+  type FilesReply,
+  type JobErrorsReply,
+  type SegmentsReply,
+} from '#contracts';
+import { Database } from '#database';
+import { AUDIENCE_KEY, MAX_INT } from '#identity';
+import { Endpoint, Input, type EndpointInput } from '#service';
+import { XandrClient } from '#xandr';
+import { fileDetail, listFiles, type FileFilter } from './file-reports.js';
+import { jobErrors } from './job-errors.js';
+import { segmentReports } from './segment-reports.js';
+import { deliveriesStatus } from './status.js';
+
+const segmentsQuery = z.object({
+  audiences: z.string().optional().describe('Audience keys, with commas between. All when left out.'),
+});
+
+const filesQuery = z.object({
+  status: z.enum(FILE_STATUSES).optional(),
+  before: z.coerce.number().int().min(1).max(MAX_INT).optional().describe('Only files with a lower id.'),
+  limit: z.coerce.number().int().min(1).max(1000).default(20),
+});
+
+@Controller()
+export class ReportsController {
+  constructor(
+    private readonly database: Database,
+    private readonly xandr: XandrClient,
+  ) {}
+
+  @Endpoint({
+    method: 'GET',
+    path: '/v1/deliveries',
+    scope: 'read',
+    summary: 'Waiting changes, segments and recent jobs',
+  })
+  status(): Promise<DeliveriesStatus> {
+    return deliveriesStatus(this.database);
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/v1/deliveries/segments',
+    scope: 'read',
+    summary: "Audiences' segments in Xandr",
+    query: segmentsQuery,
+  })
+  async segments(
+    @Input() { query }: EndpointInput<undefined, z.output<typeof segmentsQuery>>,
+  ): Promise<SegmentsReply> {
+    const keys = query.audiences?.split(',').filter((key) => AUDIENCE_KEY.test(key));
+    return { segments: [...(await segmentReports(this.database, keys)).values()] };
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/v1/deliveries/files',
+    scope: 'read',
+    summary: 'Files, newest first, each with its latest job',
+    query: filesQuery,
+  })
+  files(@Input() { query }: EndpointInput<undefined, FileFilter>): Promise<FilesReply> {
+    return listFiles(this.database, query);
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/v1/deliveries/files/:id',
+    scope: 'read',
+    summary: 'A file and all its jobs',
+  })
+  file(@Input() { params }: EndpointInput): Promise<FileDetail> {
+    return fileDetail(this.database, params.id!);
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/v1/deliveries/files/:id/errors',
+    scope: 'admin',
+    summary: "Xandr's sample of the lines that it refused in a file's latest job",
+  })
+  async errors(@Input() { params }: EndpointInput): Promise<JobErrorsReply> {
+    return jobErrors(this.xandr, await fileDetail(this.database, params.id!));
+  }
+}

@@ -1,0 +1,103 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import pLimit from 'p-limit';
+import { IsNull, Not, Raw } from 'typeorm';
+import { Database } from '#database';
+import { InjectSettings, Leadership, Log } from '#service';
+import { XandrClient } from '#xandr';
+import { Leader, UPLOADER_LEASE } from '../leader.js';
+import { Segment } from '../schema/entities.js';
+import { idleTickMs, type EncoderSettings } from '../settings.js';
+import {
+  remainingWarmupMs,
+  settleSegment,
+  type SettleContext,
+  type SettledSegment,
+} from './settle-segment.js';
+import { SegmentFinder } from './xandr-segments.js';
+
+const CALLS_AT_ONCE = 4;
+const ROUND_MS = 30_000;
+const POLLS_BETWEEN_RECHECKS = 10;
+
+// A row whose manifest changed meanwhile is left for the next round.
+const SAVE = `
+  UPDATE segments SET segment_id = new.segment_id, code = new.code, problem = new.problem,
+    check_at = CASE WHEN new.problem IS NOT NULL THEN now() + $2 * interval '1 ms' END,
+    ready_at = CASE
+      WHEN new.problem IS NOT NULL THEN NULL
+      WHEN segments.segment_id = new.segment_id AND ready_at IS NOT NULL THEN ready_at
+      ELSE now() + new.warmup_ms * interval '1 ms'
+    END
+  FROM json_to_recordset($1)
+    AS new (id int, defined_version bigint, segment_id int, code text, problem text, warmup_ms float8)
+  WHERE segments.id = new.id AND segments.defined_version IS NOT DISTINCT FROM new.defined_version`;
+
+/** Gives every audience a segment in Xandr. */
+@Injectable()
+export class SegmentKeeper implements OnApplicationBootstrap {
+  constructor(
+    private readonly database: Database,
+    private readonly leadership: Leadership,
+    private readonly xandr: XandrClient,
+    private readonly log: Log,
+    @InjectSettings() private readonly settings: EncoderSettings,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    const tickMs = idleTickMs(this.settings.FLIGHTLINE_UPLOAD_INTERVAL);
+    this.leadership.repeat(UPLOADER_LEASE, tickMs, (term) => this.round(new Leader(this.database, term)));
+  }
+
+  /** The segments of a round are saved together, so that many new audiences become ready for the same file. */
+  private async round(leader: Leader): Promise<boolean> {
+    const due = await this.database.manager.find(Segment, {
+      where: { check_at: Raw((column) => `${column} <= now()`) },
+      order: { check_at: 'ASC' },
+    });
+    if (due.length === 0) return false;
+    const context = await this.contextFor(leader, due.length);
+    const settled = new Map<Segment, SettledSegment>();
+    const failures: unknown[] = [];
+    const deadline = Date.now() + ROUND_MS;
+    await pLimit(CALLS_AT_ONCE).map(due, async (row) => {
+      if (failures.length >= CALLS_AT_ONCE || Date.now() > deadline) return;
+      await settleSegment(row, context).then(
+        (result) => settled.set(row, result),
+        (error: unknown) => failures.push(error),
+      );
+    });
+    await this.save(leader, settled);
+    if (failures.length > 0) throw failures[0];
+    return true;
+  }
+
+  private async contextFor(leader: Leader, lookUps: number): Promise<SettleContext> {
+    const rows = await this.database.manager.findBy(Segment, { segment_id: Not(IsNull()) });
+    const owners = new Map(rows.map((row) => [row.segment_id, row.audience]));
+    return {
+      xandr: this.xandr,
+      finder: await SegmentFinder.expecting(this.xandr, lookUps),
+      options: leader.fence,
+      warn: (message) => this.log.warn({}, message),
+      claim: (segmentId, audience) => {
+        const owner = owners.get(segmentId) ?? audience;
+        owners.set(segmentId, owner);
+        return owner === audience ? undefined : owner;
+      },
+    };
+  }
+
+  private async save(leader: Leader, settled: Map<Segment, SettledSegment>): Promise<void> {
+    const rows = [...settled].map(([row, { segment, problem }]) => {
+      const { id, audience, defined_version } = row;
+      if (problem && problem !== row.problem) this.log.warn({ audience }, problem);
+      if (segment && row.segment_id !== null && row.segment_id !== segment.id)
+        this.log.warn({ audience }, 'its segment was deleted and has been replaced; resync the audience');
+      const warmup_ms =
+        segment && remainingWarmupMs(segment, this.settings.FLIGHTLINE_SEGMENT_WARMUP, Date.now());
+      return { id, defined_version, segment_id: segment?.id, code: segment?.code, problem, warmup_ms };
+    });
+    const recheckMs = this.settings.FLIGHTLINE_JOB_POLL_INTERVAL * POLLS_BETWEEN_RECHECKS;
+    await leader.transaction((transaction) => transaction.execute(SAVE, [JSON.stringify(rows), recheckMs]));
+  }
+}

@@ -1,0 +1,44 @@
+import { Controller } from '@nestjs/common';
+import { membershipChanges, type MembershipChange } from '#contracts';
+import { Database } from '#database';
+import { Consume } from '#messaging';
+import { WAITING_COLUMNS, waitingRow } from './waiting-row.js';
+
+/** Only appends, so replicas never wait for each other. Repeats and disorder are sorted out when a file is cut. */
+@Controller()
+export class ChangesConsumer {
+  /** By the key as it was spelt. Audiences are never deleted, so this cannot go stale. */
+  private readonly audienceIds = new Map<string, number>();
+
+  constructor(private readonly database: Database) {}
+
+  @Consume(membershipChanges)
+  async append(batch: MembershipChange[]): Promise<void> {
+    // A member whose time is up lapses in Xandr by itself.
+    const changes = batch.filter((change) => change.reason !== 'expired');
+    if (changes.length === 0) return;
+    await this.learnAudiences(changes);
+    let rows = '';
+    for (const change of changes) rows += waitingRow(change, this.audienceIds.get(change.audience)!);
+    await this.database.session((session) =>
+      session.copyFrom(`COPY waiting (${WAITING_COLUMNS}) FROM STDIN`, [rows]),
+    );
+  }
+
+  private async learnAudiences(changes: MembershipChange[]): Promise<void> {
+    const unknown = changes.filter(({ audience }) => !this.audienceIds.has(audience));
+    if (unknown.length === 0) return;
+    const keys = [...new Set(unknown.map(({ audience }) => audience))];
+    await this.database.execute(
+      `INSERT INTO segments (audience) SELECT key FROM unnest($1::text[]) key
+       WHERE NOT EXISTS (SELECT FROM segments WHERE lower(audience) = lower(key))
+       ORDER BY lower(key) ON CONFLICT DO NOTHING`,
+      [keys],
+    );
+    const rows = await this.database.query<{ key: string; id: number }>(
+      'SELECT key, id FROM unnest($1::text[]) key JOIN segments ON lower(audience) = lower(key)',
+      [keys],
+    );
+    for (const { key, id } of rows) this.audienceIds.set(key, id);
+  }
+}
