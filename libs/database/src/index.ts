@@ -1,5 +1,6 @@
 export * from './copy-text.js';
 export * from './database.js';
+export * from './json-rows.js';
 export * from './lease.js';
 export * from './migrations.js';
 export * from './outage.js';

@@ -36,3 +36,72 @@ export interface RulePreviewReply {
   join: number;
   leave: number;
 }
+
+export interface RejectReport {
+  id: string;
+  origin: string;
+  position: string | null;
+  code: string;
+  reason: string;
+  /** The input as text, cut at the size limit of an event. */
+  payload: string | null;
+  rejected_at: string;
+}
+
+/** `GET /v1/rejects` */
+export interface RejectsReply {
+  codes: { code: string; count: number; latest_reason: string; latest_at: string }[];
+  /** Newest first. */
+  rejects: RejectReport[];
+  /** Pass it as `before` for the next page. */
+  next: number | null;
+}
+
+/** `POST /v1/rejects/replay` */
+export interface ReplayReply {
+  accepted: number;
+  still_rejected: number;
+}
+
+export interface TracedConsent {
+  state: 'opted_in' | 'opted_out' | 'erased';
+  /** Whether the event named the subject itself, or a contact that held it. */
+  through: 'itself' | 'contact';
+  occurred_at: string;
+  source_id: string | null;
+}
+
+export interface TracedFact {
+  through: 'id' | 'contact' | 'rule';
+  contact: string | null;
+  action: 'add' | 'remove';
+  occurred_at: string | null;
+  source_id: string | null;
+  expires_at: string | null;
+}
+
+export interface TracedMembership {
+  audience: string;
+  member: boolean;
+  why: string;
+  value: number | null;
+  expires_at: string | null;
+  /** When and why the last change was published; null if none ever was. */
+  changed_at: string | null;
+  reason: string | null;
+  facts: TracedFact[];
+}
+
+export interface TracedContact {
+  contact: string;
+  user_keys: string[];
+  traits: Record<string, unknown>;
+  consent: TracedConsent[];
+  audiences: { audience: string; facts: TracedFact[] }[];
+}
+
+/** `POST /v1/trace`. Users and contacts of whom nothing is stored are left out. */
+export interface TraceReply {
+  contact: TracedContact | null;
+  users: { user_key: string; contacts: string[]; consent: TracedConsent[]; audiences: TracedMembership[] }[];
+}

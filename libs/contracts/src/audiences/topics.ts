@@ -61,3 +61,17 @@ export const sourceDefinitions = defineTopic<SourceDefinition>({
   key: (definition) => definition.name,
   retention: 'latest',
 });
+
+/** The audience's segment was there before Flightline, so it may hold users whom Flightline never added. */
+export interface SegmentAdoption {
+  id: string;
+  audience: string;
+}
+
+export const segmentAdoptions = defineTopic<SegmentAdoption>({
+  name: 'segment.adoptions',
+  role: 'internal',
+  schema: new URL('./segment-adoption.avsc', import.meta.url),
+  key: (adoption) => adoption.audience.toLowerCase(),
+  retention: 'latest',
+});

@@ -1,0 +1,43 @@
+import { Injectable } from '@nestjs/common';
+import type { AudienceDefinition } from '#contracts';
+import { Memberships, type MembershipWriter } from '../memberships/memberships.js';
+import { queueUnsentRemovals } from '../upkeep/resends.js';
+import { Audience } from './audience.js';
+
+async function markAdopted({ transaction }: MembershipWriter, audience: Audience): Promise<void> {
+  if (audience.adopted) return;
+  audience.adopted = true;
+  await transaction.manager.update(Audience, audience.id, { adopted: true });
+  await queueUnsentRemovals(transaction, audience);
+}
+
+/** Takes in what the other services say of an audience. Repeats and late messages change nothing. */
+@Injectable()
+export class AudienceDefinitions {
+  constructor(private readonly memberships: Memberships) {}
+
+  define(definitions: AudienceDefinition[]): Promise<void> {
+    return this.memberships.write(async (writer) => {
+      await writer.audiences.ensure(
+        definitions.map(({ key }) => key),
+        true,
+      );
+      for (const { key, version, name, ttl_minutes, segment_id, where } of definitions) {
+        const audience = writer.audiences.named(key)!;
+        if (version <= (audience.version ?? -1)) continue;
+        const rule_cursor = where === audience.rule ? audience.rule_cursor : '';
+        const fields = { version, name, ttl_minutes, segment_id, rule: where, rule_cursor };
+        Object.assign(audience, fields);
+        await writer.transaction.manager.update(Audience, audience.id, fields);
+        if (segment_id !== null) await markAdopted(writer, audience);
+      }
+    });
+  }
+
+  adopt(keys: string[]): Promise<void> {
+    return this.memberships.write(async (writer) => {
+      await writer.audiences.ensure(keys, true);
+      for (const key of keys) await markAdopted(writer, writer.audiences.named(key)!);
+    });
+  }
+}

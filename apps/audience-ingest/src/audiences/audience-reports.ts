@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import { Raw } from 'typeorm';
+import type { AudienceReply, AudiencesReply } from '#contracts';
+import { Database, queryJson } from '#database';
+import { quote } from '#identity';
+import { Problem } from '#service';
+import { Audience } from './audience.js';
+
+export function reportOf(audience: Audience): AudienceReply {
+  const { key, name, ttl_minutes, segment_id, version, members, snapshot_us } = audience;
+  return {
+    key,
+    name,
+    ttl_minutes,
+    segment_id,
+    where: audience.rule,
+    version,
+    members,
+    evaluating_rule: audience.rule_cursor !== null,
+    snapshot_at: snapshot_us === null ? null : new Date(snapshot_us / 1000).toISOString(),
+  };
+}
+
+@Injectable()
+export class AudienceReports {
+  constructor(private readonly database: Database) {}
+
+  async list(): Promise<AudiencesReply> {
+    // Read first, so that "nothing waiting" also vouches for the counts read after it.
+    const [backlog] = await queryJson<Omit<AudiencesReply, 'audiences'>>(
+      this.database,
+      `SELECT (SELECT coalesce(sum(size), 0) FROM inbox) AS events_waiting,
+              (SELECT coalesce(sum(messages), 0) FROM outbox) + (SELECT count(*) FROM resends) AS messages_waiting,
+              (SELECT count(*) FROM rejects) AS rejects`,
+    );
+    const audiences = await this.database.manager.find(Audience, { order: { key: 'ASC' } });
+    return { audiences: audiences.map(reportOf), ...backlog! };
+  }
+
+  find(key: string): Promise<Audience | null> {
+    return this.database.manager.findOneBy(Audience, {
+      key: Raw((column) => `lower(${column}) = lower(:key)`, { key }),
+    });
+  }
+
+  async get(key: string): Promise<Audience> {
+    const audience = await this.find(key);
+    if (audience) return audience;
+    throw new Problem(
+      404,
+      'unknown_audience',
+      `there is no audience ${quote(key)}; \`flightline status\` lists them`,
+    );
+  }
+}

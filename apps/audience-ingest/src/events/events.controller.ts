@@ -1,0 +1,36 @@
+import { Controller } from '@nestjs/common';
+import { z } from 'zod';
+import { crmEvents, eventSchema, MAX_EVENT_BYTES, type CrmEventMessage, type EventsReply } from '#contracts';
+import { ConsumeInput, type Received } from '#messaging';
+import { Endpoint, Input, type EndpointInput } from '#service';
+import { checkRecords } from './event-records.js';
+import { EventRequests } from './event-requests.js';
+import { Intake } from './intake.js';
+
+@Controller()
+export class EventsController {
+  constructor(
+    private readonly requests: EventRequests,
+    private readonly intake: Intake,
+  ) {}
+
+  @Endpoint({
+    method: 'POST',
+    path: '/v1/events',
+    scope: 'events',
+    status: 202,
+    summary: 'Send one event, an array of them, or JSON lines',
+    streamedBody: {
+      'application/json': z.union([eventSchema, z.array(eventSchema)]),
+      'application/x-ndjson': eventSchema,
+    },
+  })
+  send(@Input() { request }: EndpointInput): Promise<EventsReply> {
+    return this.requests.receive(request);
+  }
+
+  @ConsumeInput(crmEvents, MAX_EVENT_BYTES)
+  consume(received: Received<CrmEventMessage>[]): Promise<void> {
+    return this.intake.apply(checkRecords(this.intake.newBatch(), received));
+  }
+}

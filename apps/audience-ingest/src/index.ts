@@ -1,0 +1,16 @@
+import { audienceDefinitions, crmEvents, membershipChanges, rejects, segmentAdoptions } from '#contracts';
+import type { ServiceDefinition } from '#service';
+import { Audience } from './audiences/audience.js';
+import { IngestModule } from './ingest.module.js';
+import { createAudiences } from './migrations/create-audiences.js';
+import { ingestSettings } from './settings.js';
+
+export const service: ServiceDefinition = {
+  name: 'audience-ingest',
+  routePrefixes: ['/v1/events', '/v1/audiences', '/v1/rejects', '/v1/trace'],
+  settings: ingestSettings,
+  entities: [Audience],
+  migrations: [createAudiences],
+  topics: [crmEvents, membershipChanges, rejects, audienceDefinitions, segmentAdoptions],
+  module: IngestModule,
+};

@@ -1,0 +1,34 @@
+import { Module } from '@nestjs/common';
+import { AudienceDefinitions } from './audiences/audience-definitions.js';
+import { AudienceReports } from './audiences/audience-reports.js';
+import { AudiencesController } from './audiences/audiences.controller.js';
+import { SubjectHasher } from './consent/subject-hasher.js';
+import { EventRequests } from './events/event-requests.js';
+import { EventsController } from './events/events.controller.js';
+import { Intake } from './events/intake.js';
+import { Memberships } from './memberships/memberships.js';
+import { RejectReview } from './rejects/reject-review.js';
+import { RejectsController } from './rejects/rejects.controller.js';
+import { Rejects } from './rejects/rejects.js';
+import { TraceController } from './trace/trace.controller.js';
+import { Tracer } from './trace/tracer.js';
+import { Resends } from './upkeep/resends.js';
+import { Sweeper } from './upkeep/sweeper.js';
+
+@Module({
+  controllers: [AudiencesController, EventsController, RejectsController, TraceController],
+  providers: [
+    AudienceDefinitions,
+    AudienceReports,
+    EventRequests,
+    Intake,
+    Memberships,
+    RejectReview,
+    Rejects,
+    Resends,
+    SubjectHasher,
+    Sweeper,
+    Tracer,
+  ],
+})
+export class IngestModule {}

@@ -1,0 +1,88 @@
+const MINUTE_MS = 60_000;
+
+/** A fact's place in time. */
+export interface Stamp {
+  fact_us: number;
+  /** 0 for a fact with a time of its own. One dated by its arrival has its place in that arrival, from 1. */
+  fact_order: number;
+}
+
+/** What one event or row says of one user or contact in one audience. */
+export interface Fact extends Stamp {
+  added: boolean;
+  value: number;
+  /** As the fact gave it, without the audience's default. */
+  ttl_minutes: number | null;
+  starts_ms: number | null;
+  expires_ms: number | null;
+  /** The id of the event or import. */
+  source_id: string | null;
+}
+
+/** Older than every fact. */
+export const NO_FACT: Fact = {
+  fact_us: -1,
+  fact_order: 0,
+  added: false,
+  value: 0,
+  ttl_minutes: null,
+  starts_ms: null,
+  expires_ms: null,
+  source_id: null,
+};
+
+export interface FactInput {
+  added: boolean;
+  id?: string;
+  value?: number;
+  ttlMinutes?: number;
+  startsAtMs?: number;
+}
+
+/** A lifetime counts from the start, or else from the fact's time, but never from a time after its arrival. */
+export function factOf(
+  input: FactInput,
+  stamp: Stamp,
+  arrivedMs: number,
+  defaultTtlMinutes: number | null,
+): Fact {
+  const { added, value = 0, ttlMinutes = null, startsAtMs = null, id = null } = input;
+  const { fact_us, fact_order } = stamp;
+  if (!added) return { ...NO_FACT, fact_us, fact_order, source_id: id };
+  const ttl = ttlMinutes ?? defaultTtlMinutes;
+  const from = startsAtMs ?? Math.min(Math.floor(fact_us / 1000), arrivedMs);
+  const expires_ms = ttl === null ? null : from + ttl * MINUTE_MS;
+  return {
+    fact_us,
+    fact_order,
+    added,
+    value,
+    ttl_minutes: ttlMinutes,
+    starts_ms: startsAtMs,
+    expires_ms,
+    source_id: id,
+  };
+}
+
+function rankOf(stamp: Stamp, withdraws: boolean): number {
+  return stamp.fact_order || (withdraws ? Number.MAX_SAFE_INTEGER : 0);
+}
+
+/** Above 0 when `a` is later. At the same stated time, a withdrawal is later than anything else. */
+export function compareStamps(a: Stamp, aWithdraws: boolean, b: Stamp, bWithdraws: boolean): number {
+  return a.fact_us - b.fact_us || rankOf(a, aWithdraws) - rankOf(b, bWithdraws) || +aWithdraws - +bWithdraws;
+}
+
+/** A total order on what the facts say, so that the winner never depends on which came first. */
+export function supersedes(fact: Fact, other: Fact): boolean {
+  const order =
+    compareStamps(fact, !fact.added, other, !other.added) ||
+    fact.value - other.value ||
+    (fact.ttl_minutes ?? 0) - (other.ttl_minutes ?? 0) ||
+    (fact.starts_ms ?? 0) - (other.starts_ms ?? 0);
+  return order > 0;
+}
+
+export function isLive(fact: Fact, nowMs: number): boolean {
+  return fact.added && (fact.expires_ms === null || fact.expires_ms > nowMs);
+}

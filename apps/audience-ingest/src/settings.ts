@@ -1,0 +1,13 @@
+import { z } from 'zod';
+import { duration, flag, positiveInteger, type SettingsOf } from '#service';
+
+export const ingestSettings = z.object({
+  XANDR_MEMBER_ID: positiveInteger.optional(),
+  FLIGHTLINE_CREATE_AUDIENCES: flag(true),
+  FLIGHTLINE_SUPPRESSION_KEY: z.string().min(16, 'must have 16 characters or more').optional(),
+  FLIGHTLINE_MARKER_RETENTION: duration('180d'),
+  FLIGHTLINE_REJECT_RETENTION: duration('30d'),
+  FLIGHTLINE_SWEEP_INTERVAL: duration('5s'),
+});
+
+export type IngestSettings = SettingsOf<typeof ingestSettings>;

@@ -1,0 +1,56 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Database, type Sql } from '#database';
+import { Background, InjectSettings, type Loop } from '#service';
+import type { Audience } from '../audiences/audience.js';
+import { Memberships } from '../memberships/memberships.js';
+import type { IngestSettings } from '../settings.js';
+import { revisit, type StoredPair } from './revisit.js';
+
+const PAIRS_PER_STEP = 5000;
+
+/** Removals of strangers were no change until the segment turned out to be adopted. */
+export async function queueUnsentRemovals(sql: Sql, audience: Audience): Promise<void> {
+  await sql.execute(
+    'INSERT INTO resends (audience_id, user_key) SELECT audience_id, user_key FROM memberships WHERE audience_id = $1 AND sent_ms IS NULL',
+    [audience.id],
+  );
+}
+
+/** Publishes queued pairs again, in short steps between which events get their turn. */
+@Injectable()
+export class Resends implements OnApplicationBootstrap {
+  private loop?: Loop;
+
+  constructor(
+    private readonly database: Database,
+    private readonly memberships: Memberships,
+    private readonly background: Background,
+    @InjectSettings() private readonly settings: IngestSettings,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    this.loop = this.background.repeat('resends', this.settings.FLIGHTLINE_SWEEP_INTERVAL, () => this.step());
+  }
+
+  /** Its members, and the removals whose markers are still kept. Resolves to their number. */
+  async queueAudience(audience: Audience): Promise<number> {
+    const queued = await this.database.execute(
+      'INSERT INTO resends (audience_id, user_key) SELECT audience_id, user_key FROM memberships WHERE audience_id = $1 AND sent_ms IS NOT NULL',
+      [audience.id],
+    );
+    this.loop?.wake();
+    return queued;
+  }
+
+  private async step(): Promise<boolean> {
+    if ((await this.database.query('SELECT FROM resends ORDER BY id LIMIT 1')).length === 0) return false;
+    await this.memberships.write(async (writer) => {
+      const pairs = await writer.transaction.query<StoredPair>(
+        'DELETE FROM resends WHERE id = ANY (ARRAY(SELECT id FROM resends ORDER BY id LIMIT $1)) RETURNING audience_id, user_key',
+        [PAIRS_PER_STEP],
+      );
+      await revisit(writer, pairs, 'resync');
+    });
+    return true;
+  }
+}

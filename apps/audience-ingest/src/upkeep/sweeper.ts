@@ -1,0 +1,97 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Database, queryJson, type Sql } from '#database';
+import { Background, InjectSettings } from '#service';
+import { REPEAT_WINDOW } from '../events/drop-repeats.js';
+import { Memberships } from '../memberships/memberships.js';
+import type { IngestSettings } from '../settings.js';
+import { revisit, type StoredPair } from './revisit.js';
+
+const ROWS_PER_STEP = 5000;
+const NOW_MS = '(extract(epoch FROM now()) * 1000)::bigint';
+
+interface Marker {
+  audience_id: number;
+  fact_us: number;
+  added: boolean;
+}
+
+function readDue(sql: Sql, limit: number): Promise<(StoredPair & Marker & { member: boolean })[]> {
+  return queryJson(
+    sql,
+    `SELECT due.* FROM audiences, LATERAL (
+       SELECT user_key, audience_id, fact_us, added, member FROM memberships
+       WHERE audience_id = audiences.id AND due_ms <= ${NOW_MS} ORDER BY due_ms LIMIT $1
+     ) due LIMIT $1`,
+    [limit],
+  );
+}
+
+/** Without its marker, a removal could be undone by a late add; so adds that old are refused from now on. */
+async function recordPruning(sql: Sql, markers: Marker[]): Promise<void> {
+  const removals = markers.filter(({ added, fact_us }) => !added && fact_us >= 0);
+  if (removals.length === 0) return;
+  await sql.execute(
+    `UPDATE audiences SET pruned_us = greatest(pruned_us, pruned.us)
+     FROM (SELECT id, max(us) AS us FROM unnest($1::integer[], $2::bigint[]) AS marker (id, us) GROUP BY id) pruned
+     WHERE audiences.id = pruned.id`,
+    [removals.map((marker) => marker.audience_id), removals.map((marker) => marker.fact_us)],
+  );
+}
+
+/** Does what time brings: lapses, refreshes, and the pruning of markers, rejects and event ids. */
+@Injectable()
+export class Sweeper implements OnApplicationBootstrap {
+  constructor(
+    private readonly database: Database,
+    private readonly memberships: Memberships,
+    private readonly background: Background,
+    @InjectSettings() private readonly settings: IngestSettings,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    this.background.repeat('sweep', this.settings.FLIGHTLINE_SWEEP_INTERVAL, async () => {
+      const counts = [
+        await this.sweepMemberships(),
+        await this.pruneContactMarkers(),
+        await this.prune('rejects', 'rejected_at', `${this.settings.FLIGHTLINE_REJECT_RETENTION} ms`),
+        await this.prune('seen_events', 'seen_at', REPEAT_WINDOW),
+      ];
+      return counts.includes(ROWS_PER_STEP);
+    });
+  }
+
+  private async sweepMemberships(): Promise<number> {
+    if ((await readDue(this.database, 1)).length === 0) return 0;
+    return this.memberships.write(async (writer) => {
+      const due = await readDue(writer.transaction, ROWS_PER_STEP);
+      await recordPruning(
+        writer.transaction,
+        due.filter(({ member }) => !member),
+      );
+      await revisit(writer, due, 'refresh');
+      return due.length;
+    });
+  }
+
+  private async pruneContactMarkers(): Promise<number> {
+    const due = `SELECT ctid FROM contact_memberships WHERE prune_ms <= ${NOW_MS} ORDER BY prune_ms LIMIT $1`;
+    if ((await this.database.query(due, [1])).length === 0) return 0;
+    return this.memberships.write(async ({ transaction }) => {
+      const pruned = await queryJson<Marker>(
+        transaction,
+        `DELETE FROM contact_memberships WHERE ctid = ANY (ARRAY(${due})) RETURNING audience_id, fact_us, added`,
+        [ROWS_PER_STEP],
+      );
+      await recordPruning(transaction, pruned);
+      return pruned.length;
+    });
+  }
+
+  private prune(table: 'rejects' | 'seen_events', column: string, age: string): Promise<number> {
+    return this.database.execute(
+      `DELETE FROM ${table} WHERE ctid = ANY (ARRAY(
+         SELECT ctid FROM ${table} WHERE ${column} < now() - $1::interval ORDER BY ${column} LIMIT $2 FOR UPDATE SKIP LOCKED))`,
+      [age, ROWS_PER_STEP],
+    );
+  }
+}
