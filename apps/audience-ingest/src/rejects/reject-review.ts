@@ -13,7 +13,12 @@ const code = z.string().regex(/^\w{1,50}$/, 'must be a code such as invalid_id')
 export const rejectsQuery = z.object({
   code: code.optional(),
   limit: z.coerce.number().int().min(0).max(1000).default(20),
-  before: z.coerce.number().int().positive().optional(),
+  after: z.coerce
+    .number()
+    .int()
+    .min(0)
+    .optional()
+    .describe('Pages from the oldest on: 0 first, then each `next`.'),
 });
 export const replayBody = z.strictObject({
   code: code.optional(),
@@ -48,14 +53,16 @@ export class RejectReview {
     private readonly intake: Intake,
   ) {}
 
-  async list({ code, limit, before }: z.output<typeof rejectsQuery>): Promise<RejectsReply> {
+  async list({ code, limit, after }: z.output<typeof rejectsQuery>): Promise<RejectsReply> {
     const rows = await this.database.query<StoredReject>(
       `SELECT serial, id, origin, position, code, reason, payload, rejected_at FROM rejects
-       WHERE ($1::text IS NULL OR code = $1) AND ($2::bigint IS NULL OR serial < $2) ORDER BY serial DESC LIMIT $3`,
-      [code, before, limit],
+       WHERE ($1::text IS NULL OR code = $1) AND ($2::bigint IS NULL OR serial > $2)
+       ORDER BY serial ${after === undefined ? 'DESC' : 'ASC'} LIMIT $3`,
+      [code, after, limit],
     );
-    const next = limit > 0 && rows.length === limit ? Number(rows.at(-1)!.serial) : null;
-    return { codes: before ? [] : await this.countByCode(), rejects: rows.map(reportOf), next };
+    const next =
+      after !== undefined && limit > 0 && rows.length === limit ? Number(rows.at(-1)!.serial) : null;
+    return { codes: after ? [] : await this.countByCode(), rejects: rows.map(reportOf), next };
   }
 
   private countByCode(): Promise<RejectsReply['codes']> {

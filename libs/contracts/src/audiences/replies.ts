@@ -51,9 +51,9 @@ export interface RejectReport {
 /** `GET /v1/rejects` */
 export interface RejectsReply {
   codes: { code: string; count: number; latest_reason: string; latest_at: string }[];
-  /** Newest first. */
+  /** Newest first; with `after`, oldest first. */
   rejects: RejectReport[];
-  /** Pass it as `before` for the next page. */
+  /** Pass it as `after` for the next page. */
   next: number | null;
 }
 

@@ -1,0 +1,71 @@
+import type { AudiencesReply, DeliveriesStatus, SessionStatus } from '#contracts';
+import { connect } from '../../api.js';
+import { EXIT, formatTable, print, printJson, warn } from '../../output.js';
+import { formatJobs } from '../deliveries.js';
+
+function formatAudiences({ audiences }: AudiencesReply, deliveries: DeliveriesStatus | undefined): string {
+  if (audiences.length === 0) return 'No audiences yet.';
+  const segments = new Map(deliveries?.audiences.map((segment) => [segment.audience.toLowerCase(), segment]));
+  const rows = audiences.map(({ key, members, evaluating_rule }) => {
+    const segment = segments.get(key.toLowerCase());
+    const state = segment?.status === 'warming_up' ? `warming up until ${segment.ready_at}` : segment?.status;
+    const note = segment?.problem ?? (evaluating_rule ? 'applying its rule to the known contacts' : '');
+    return [key, members, segment?.waiting, segment?.segment_id, state, note];
+  });
+  return formatTable(['AUDIENCE', 'MEMBERS', 'WAITING', 'SEGMENT', 'STATE', 'NOTE'], rows);
+}
+
+function ingestLines({ events_waiting, messages_waiting, rejects }: AudiencesReply): string[] {
+  return [
+    `Events not yet applied: ${events_waiting}. Messages not yet on Kafka: ${messages_waiting}.`,
+    ...(rejects > 0 ? [`Rejects: ${rejects}; see \`flightline rejects\`.`] : []),
+  ];
+}
+
+function deliveryLines({
+  waiting,
+  files,
+  oldest_undelivered_at,
+  paused,
+  match_rate,
+}: DeliveriesStatus): string[] {
+  return [
+    `Changes waiting for a file: ${waiting}. Files to upload: ${files.pending}. Files with Xandr: ${files.in_flight}.`,
+    oldest_undelivered_at &&
+      `The oldest change that Xandr has not confirmed dates from ${oldest_undelivered_at}.`,
+    files.failed > 0 && `FAILED files: ${files.failed}; see \`flightline deliveries --status failed\`.`,
+    paused && `Uploads are paused until ${paused.until}: ${paused.reason}`,
+    match_rate !== null && `Match rate over the last 24 hours: ${(match_rate * 100).toFixed(1)}%.`,
+  ].filter((line) => typeof line === 'string');
+}
+
+/** Shows what it can when a service is down, since that is when it is needed. */
+export async function status(options: { json?: boolean }): Promise<void> {
+  const api = await connect();
+  const failures: Error[] = [];
+  const ask = <Reply>(path: string): Promise<Reply | undefined> =>
+    api
+      .call<Reply>('GET', path)
+      .catch((error: Error) => void failures.push(new Error(`${path}: ${error.message}`, { cause: error })));
+  const ingest = await ask<AudiencesReply>('/v1/audiences');
+  const deliveries = await ask<DeliveriesStatus>('/v1/deliveries');
+  const session = await ask<SessionStatus>('/v1/auth/session');
+  if (!ingest && !deliveries && !session) throw failures[0]!.cause;
+
+  if (options.json) printJson({ ...ingest, deliveries, session });
+  else {
+    const lines = [
+      ...(ingest ? ingestLines(ingest) : []),
+      ...(deliveries ? deliveryLines(deliveries) : []),
+      ...(session?.detail ? [`No Xandr session: ${session.detail}`] : []),
+    ];
+    const sections = [
+      ingest && formatAudiences(ingest, deliveries),
+      lines.join('\n'),
+      deliveries?.jobs[0] && formatJobs(deliveries.jobs),
+    ];
+    print(sections.filter(Boolean).join('\n\n'));
+  }
+  for (const { message } of failures) warn(`missing from this report: ${message}`);
+  if (failures.length > 0) process.exitCode = EXIT.failed;
+}
