@@ -12,7 +12,7 @@ import { createWorkspace, type Infrastructure, type Workspace } from './workspac
 /** The route prefixes of each service, as an Ingress has them. */
 export const ROUTES: Record<string, string[]> = {
   'auth-broker': ['/v1/auth', '/.well-known', '/internal'],
-  'audience-ingest': ['/v1/events', '/v1/sources', '/v1/audiences'],
+  'audience-ingest': ['/v1/events', '/v1/sources', '/v1/audiences', '/v1/rejects', '/v1/trace'],
   'avro-encoder': ['/v1/deliveries'],
   'campaign-sync': ['/v1/campaigns'],
   'splits-manager': ['/v1/splits'],

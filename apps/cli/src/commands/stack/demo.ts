@@ -26,6 +26,7 @@ function withoutSettings(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 export function demo(): Promise<void> {
   return withLifetime(async (lifetime) => {
     process.exitCode = 1;
+    warn('Starting a throw-away Kafka, Postgres and Xandr sandbox, and the services');
     const dataDir = await mkdtemp(join(tmpdir(), 'flightline-demo-'));
     lifetime.defer(() => rm(dataDir, { recursive: true, force: true }));
     const env = {
