@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { audienceDefinitions, deliveries, membershipChanges } from '#contracts';
+import { audienceDefinitions, deliveries, membershipChanges, segmentAdoptions } from '#contracts';
 import type { ServiceDefinition } from '#service';
 import { XandrModule } from '#xandr';
 import { FileBuilder } from './files/file-builder.js';
@@ -30,6 +30,6 @@ export const service: ServiceDefinition = {
   settings: encoderSettings,
   entities: [Segment, DeliveryFile, Job],
   migrations,
-  topics: [membershipChanges, audienceDefinitions, deliveries],
+  topics: [membershipChanges, audienceDefinitions, segmentAdoptions, deliveries],
   module: AvroEncoderModule,
 };

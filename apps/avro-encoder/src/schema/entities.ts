@@ -13,6 +13,8 @@ export class Segment {
   @Column('bigint', NULLABLE) defined_version!: string | null;
   @Column('int', NULLABLE) segment_id!: number | null;
   @Column('text', NULLABLE) code!: string | null;
+  /** Tells a segment whose creation went unanswered from one that somebody else made. */
+  @Column('boolean') create_sent!: boolean;
   /** When its warm-up ends. Null while it cannot take users. */
   @Column('timestamptz', NULLABLE) ready_at!: Date | null;
   /** When to look it up in Xandr next. */

@@ -11,6 +11,7 @@ const TABLES = `
     defined_version bigint,
     segment_id integer UNIQUE,
     code text,
+    create_sent boolean NOT NULL DEFAULT false,
     ready_at timestamptz,
     check_at timestamptz DEFAULT now(),
     problem text

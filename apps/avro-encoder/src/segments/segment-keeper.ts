@@ -1,7 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { IsNull, Not, Raw } from 'typeorm';
+import { segmentAdoptions } from '#contracts';
 import { Database } from '#database';
+import { Outbox } from '#messaging';
 import { InjectSettings, Leadership, Log } from '#service';
 import { XandrClient } from '#xandr';
 import { Leader, UPLOADER_LEASE } from '../leader.js';
@@ -39,6 +42,7 @@ export class SegmentKeeper implements OnApplicationBootstrap {
     private readonly database: Database,
     private readonly leadership: Leadership,
     private readonly xandr: XandrClient,
+    private readonly outbox: Outbox,
     private readonly log: Log,
     @InjectSettings() private readonly settings: EncoderSettings,
   ) {}
@@ -78,6 +82,12 @@ export class SegmentKeeper implements OnApplicationBootstrap {
       xandr: this.xandr,
       finder: await SegmentFinder.expecting(this.xandr, lookUps),
       options: leader.fence,
+      beforeCreate: async (audience) => {
+        await this.database.execute(
+          'UPDATE segments SET create_sent = true WHERE lower(audience) = lower($1)',
+          [audience],
+        );
+      },
       warn: (message) => this.log.warn({}, message),
       claim: (segmentId, audience) => {
         const owner = owners.get(segmentId) ?? audience;
@@ -98,6 +108,12 @@ export class SegmentKeeper implements OnApplicationBootstrap {
       return { id, defined_version, segment_id: segment?.id, code: segment?.code, problem, warmup_ms };
     });
     const recheckMs = this.settings.FLIGHTLINE_JOB_POLL_INTERVAL * POLLS_BETWEEN_RECHECKS;
-    await leader.transaction((transaction) => transaction.execute(SAVE, [JSON.stringify(rows), recheckMs]));
+    const adoptions = [...settled].flatMap(([{ audience }, { adopted }]) =>
+      adopted ? { id: randomUUID(), audience } : [],
+    );
+    await leader.transaction(async (transaction) => {
+      await transaction.execute(SAVE, [JSON.stringify(rows), recheckMs]);
+      await this.outbox.publish(transaction, segmentAdoptions, adoptions);
+    });
   }
 }

@@ -14,12 +14,15 @@ export interface SegmentWish {
   adopt_segment_id: number | null;
   /** The segment that the audience had until now. */
   segment_id: number | null;
+  create_sent: boolean;
 }
 
 /** With no `problem`, the segment takes users once it is warm. */
 export interface SettledSegment {
   segment?: XandrSegment;
   problem?: string;
+  /** It was there before, and may hold users whom Flightline never added. */
+  adopted?: boolean;
 }
 
 export interface SettleContext {
@@ -28,6 +31,7 @@ export interface SettleContext {
   options: AttemptOptions;
   /** Takes the segment for this audience, or names the audience that has it. */
   claim: (segmentId: number, audience: string) => string | undefined;
+  beforeCreate: (audience: string) => Promise<void>;
   warn: (message: string) => void;
 }
 
@@ -37,12 +41,26 @@ async function findSegment(wish: SegmentWish, finder: SegmentFinder): Promise<Xa
   return known ?? finder.byCode(wish.audience);
 }
 
-async function create(code: string, name: string, context: SettleContext): Promise<XandrSegment> {
+async function findOrCreate(
+  wish: SegmentWish,
+  name: string,
+  context: SettleContext,
+): Promise<SettledSegment> {
+  const code = wish.audience;
+  // Looking first is what keeps a lost reply from creating a second segment.
+  const found = await findSegment(wish, context.finder);
+  if (found) {
+    const isOwn = found.id === wish.segment_id || (wish.create_sent && found.code === code);
+    return { segment: found, adopted: !isOwn };
+  }
+  if (wish.adopt_segment_id !== null)
+    return { problem: `Xandr has no segment ${wish.adopt_segment_id}; correct the audience's segment_id` };
+  await context.beforeCreate(code);
   try {
-    return await createSegment(context.xandr, { code, short_name: name }, context.options);
+    return { segment: await createSegment(context.xandr, { code, short_name: name }, context.options) };
   } catch (error) {
     const taken = isXandrError(error, 'refused') && (await context.finder.byCodeInAnyCase(code));
-    if (taken) return taken;
+    if (taken) return { segment: taken, adopted: true };
     throw error;
   }
 }
@@ -50,16 +68,14 @@ async function create(code: string, name: string, context: SettleContext): Promi
 async function settle(wish: SegmentWish, context: SettleContext): Promise<SettledSegment> {
   const { xandr, options } = context;
   const name = shortName(wish.name ?? wish.audience);
-  // Looking first is what keeps a lost reply from creating a second segment.
-  const found = await findSegment(wish, context.finder);
-  if (!found && wish.adopt_segment_id !== null)
-    return { problem: `Xandr has no segment ${wish.adopt_segment_id}; correct the audience's segment_id` };
-  const segment = found ?? (await create(wish.audience, name, context));
+  const result = await findOrCreate(wish, name, context);
+  const { segment } = result;
+  if (!segment) return result;
 
   const owner = context.claim(segment.id, wish.audience);
   if (owner) return { problem: `segment ${segment.id} already belongs to the audience ${owner}` };
   if (segment.state === 'inactive')
-    return { segment, problem: `segment ${segment.id} is inactive; activate it in Xandr` };
+    return { ...result, problem: `segment ${segment.id} is inactive; activate it in Xandr` };
   if (wish.name !== null && segment.short_name !== name) {
     // A name that Xandr refuses is no reason to hold back the audience's removals.
     await renameSegment(xandr, segment.id, name, options).catch((error: unknown) => {
@@ -67,7 +83,7 @@ async function settle(wish: SegmentWish, context: SettleContext): Promise<Settle
       context.warn(`segment ${segment.id} keeps its name: ${error.message}`);
     });
   }
-  return { segment };
+  return result;
 }
 
 /** Adopts or creates an audience's segment. It throws what time may cure, and returns the rest as a problem. */
