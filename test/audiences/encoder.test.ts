@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, test } from '@jest/globals';
-import { audienceDefinitions, deliveries as deliveriesTopic } from '#contracts';
+import { audienceDefinitions, deliveries as deliveriesTopic, segmentAdoptions } from '#contracts';
 import { eventually, useStack } from '../support/index.js';
 import { deliveries, publishChanges, untilMembers, untilSettled, untilStatus } from './delivery-steps.js';
 
@@ -86,6 +86,11 @@ describe('segments', () => {
     const { body } = await stack.api('GET', '/v1/deliveries/segments?audiences=aDopted,unknown');
     expect(body.segments).toMatchObject([{ segment_id: id, status: 'ready' }]);
     expect((await stack.sandbox.segments()).find((each) => each.id === id).short_name).toBe('theirs');
+    await eventually(async () =>
+      expect(await stack.read(segmentAdoptions)).toMatchObject([
+        { audience: expect.stringMatching(/^adopted$/i) },
+      ]),
+    );
   });
 
   test('a declared audience gets its segment without members, and follows the newest name', async () => {
