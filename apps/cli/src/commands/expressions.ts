@@ -1,3 +1,68 @@
+import { text as readAll } from 'node:stream/consumers';
 import type { Command } from 'commander';
+import { print, printJson, warn } from '../output.js';
 
-export function registerExpressionCommands(_program: Command): void {}
+interface ExprOptions {
+  traits?: string;
+  json?: boolean;
+}
+
+function readPair(pair: string): [string, string] {
+  const at = pair.indexOf('=');
+  if (at > 0) return [pair.slice(0, at), pair.slice(at + 1)];
+  throw new Error(`${JSON.stringify(pair)} is not KEY=VALUE; put the whole expression in single quotes`);
+}
+
+function printAnswer(matches: boolean): void {
+  print(matches ? 'match' : 'no match');
+}
+
+async function testTraits(source: string, json: string, options: ExprOptions): Promise<void> {
+  const [{ compileWhere }, { parseJson }] = await Promise.all([import('#expression'), import('#identity')]);
+  const traits = parseJson(json);
+  if (typeof traits !== 'object' || traits === null || Array.isArray(traits))
+    throw new Error('--traits takes a JSON object, such as {"spend": 600}');
+  const matches = compileWhere(source).matches(traits as Record<string, unknown>);
+  if (options.json) printJson({ matches });
+  else printAnswer(matches);
+}
+
+async function testKeyValues(source: string, pairs: string[], options: ExprOptions): Promise<void> {
+  const { compileKeyValues, matchesKeyValues, printKeyValues } = await import('#expression');
+  const { parseJson } = await import('#identity');
+  const keyValues = pairs.map(readPair);
+  const isJson = source.trimStart().startsWith('{');
+  const { kv_expression, warnings } = compileKeyValues(isJson ? printKeyValues(parseJson(source)) : source);
+  const text = printKeyValues(kv_expression);
+  const matches = matchesKeyValues(kv_expression, keyValues);
+  for (const warning of warnings) warn(`warning: ${warning}`);
+  if (options.json) printJson({ text, kv_expression, warnings, matches });
+  else if (pairs.length > 0) printAnswer(matches);
+  else if (isJson) print(text);
+  else printJson({ kv_expression });
+}
+
+async function runExpr(expression: string, pairs: string[], options: ExprOptions): Promise<void> {
+  const { ExpressionError } = await import('#expression');
+  if (options.traits !== undefined && pairs.length > 0)
+    throw new Error('give either KEY=VALUE pairs or --traits, not both');
+  const source = expression === '-' ? await readAll(process.stdin) : expression;
+  try {
+    if (options.traits === undefined) await testKeyValues(source, pairs, options);
+    else await testTraits(source, options.traits, options);
+  } catch (error) {
+    if (error instanceof ExpressionError && error.excerpt) error.message += `\n${error.excerpt}`;
+    throw error;
+  }
+}
+
+export function registerExpressionCommands(program: Command): void {
+  program
+    .command('expr')
+    .description('Compile a key/value expression, print one back, or test whether key/values match it')
+    .argument('<expression>', 'the text, a kv_expression as JSON, or - for standard input')
+    .argument('[key=value...]', 'the key/values of an ad request; a key may repeat')
+    .option('--traits <json>', "test the expression as an audience's `where` on these traits")
+    .option('--json', 'print the text, the kv_expression, the warnings and the answer')
+    .action(runExpr);
+}

@@ -1,0 +1,72 @@
+import { isNumber, looksLikeNumber, type Ordering, type Value } from '../syntax/tree.js';
+
+export type Scalar = string | number | boolean;
+export type ValueTest = (found: Scalar) => boolean;
+
+const NUMERIC_TEXT = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+const LONG_INTEGER = /^-?[1-9]\d{15,}$/;
+const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/;
+
+const ORDERINGS: Record<Ordering, (found: number, bound: number) => boolean> = {
+  lt: (found, bound) => found < bound,
+  lte: (found, bound) => found <= bound,
+  gt: (found, bound) => found > bound,
+  gte: (found, bound) => found >= bound,
+};
+
+/** NaN, which fails every comparison, for what is no number. `Number` alone reads "" and false as 0. */
+function toNumber(found: Scalar): number {
+  if (typeof found === 'number') return found;
+  return typeof found === 'string' && NUMERIC_TEXT.test(found.trim()) ? Number(found) : NaN;
+}
+
+/** A time without a zone is UTC, so that replicas agree wherever they run. */
+function toTime(found: Scalar): number {
+  const [, day, time = '00:00', zone = 'Z'] = (typeof found === 'string' && ISO_TIME.exec(found)) || [];
+  if (!day) return NaN;
+  // Date.parse reads 30 February as a day in March.
+  if (new Date(day).getUTCDate() !== Number(day.slice(-2))) return NaN;
+  return Date.parse(`${day}T${time}${zone}`);
+}
+
+/** Scans once from the left, so that no pattern can make matching slow. */
+function wildcardTest(pattern: string): (text: string) => boolean {
+  const [prefix = '', ...middle] = pattern.split('*');
+  const suffix = middle.pop() ?? '';
+  return (text) => {
+    if (!text.startsWith(prefix) || !text.endsWith(suffix)) return false;
+    let from = prefix.length;
+    for (const part of middle) {
+      const at = text.indexOf(part, from);
+      if (at < 0) return false;
+      from = at + part.length;
+    }
+    return from <= text.length - suffix.length;
+  };
+}
+
+export function equalsAny(values: Value[]): ValueTest {
+  const numbers = new Set<number>();
+  const texts = new Set<string>();
+  const patterns: ((text: string) => boolean)[] = [];
+  for (const value of values) {
+    // A long id is compared digit by digit, because a double would round it.
+    if (isNumber(value) && !LONG_INTEGER.test(value.text)) numbers.add(Number(value.text));
+    else if (value.text.includes('*')) patterns.push(wildcardTest(value.text.toLowerCase()));
+    else texts.add(value.text.toLowerCase());
+  }
+  return (found) => {
+    if (numbers.size > 0 && numbers.has(toNumber(found))) return true;
+    if (texts.size === 0 && patterns.length === 0) return false;
+    const text = String(found).toLowerCase();
+    return texts.has(text) || patterns.some((matches) => matches(text));
+  };
+}
+
+/** Undefined when the bound is neither a number nor an ISO date. */
+export function orderedAgainst(operator: Ordering, { text }: Value): ValueTest | undefined {
+  const read = looksLikeNumber(text) ? toNumber : toTime;
+  const bound = read(text);
+  const holds = ORDERINGS[operator];
+  return Number.isNaN(bound) ? undefined : (found) => holds(read(found), bound);
+}
