@@ -1,0 +1,14 @@
+export { rebalance } from './allocation/rebalance.js';
+export { lineItemFacts, type LineItemFacts, lineItemFactsSchema } from './line-item.js';
+export { Directory, type KnownKey, type Named } from './plan/directory.js';
+export { type Echoes, echoesOf } from './plan/echoes.js';
+export { planSplits, type SplitsPlan, type SplitsWrite } from './plan/plan.js';
+export { pullSplits } from './plan/pull.js';
+export { heldReferences, type SplitReferences, splitReferences } from './plan/references.js';
+export { changesBetween, type SplitChange } from './plan/changes.js';
+export { type XandrSplit, xandrSplitsSchema } from './plan/xandr-split.js';
+export { explain, type Explanation } from './reach/explain.js';
+export { type Impression, readImpression } from './reach/impression.js';
+export { checkSplits } from './rules/check.js';
+export type { SplitFinding } from './rules/finding.js';
+export { type Split, splitSchema, splitsSchema } from './schema.js';
