@@ -7,7 +7,7 @@ export const MAX_SOURCE_LENGTH = 1_000_000;
 export const MAX_NESTING = 64;
 
 // Xandr's page writes both `==` and `=`.
-const OPERATORS = new Map([
+const OPERATORS = new Map<string, keyof typeof SYMBOLS>([
   ...Object.entries(SYMBOLS).map(([name, symbol]) => [symbol, name as keyof typeof SYMBOLS] as const),
   ['=', 'eq'] as const,
 ]);
