@@ -1,0 +1,13 @@
+export type { SourceManifest } from '#crm-sources';
+export { formatFinding, formatPath, hasErrors, type Finding } from './finding.js';
+export type { ManifestFile } from './reading/documents.js';
+export type { Observed } from './rules/subjects.js';
+export { audienceSchema, type AudienceManifest } from './schema/audience.js';
+export type { BudgetInterval, Flight } from './schema/budgets.js';
+export * from './schema/insertion-order.js';
+export * from './schema/line-item.js';
+export * from './schema/manifest.js';
+export * from './schema/profile.js';
+export * from './schema/targeting-key.js';
+export * from './validate.js';
+export * from './xandr-fields.js';

@@ -1,0 +1,126 @@
+import { splitsSchema } from '#splits';
+import { z } from 'zod';
+import { audienceKey } from './audience.js';
+import { flight, legacyBudgetFields } from './budgets.js';
+import { brokerFeeFields, buyingFields } from './buying.js';
+import { endDate, startDate } from './dates.js';
+import { pricingFields } from './pricing.js';
+import { profileSchema } from './profile.js';
+import { amount, clearable, code, count, flag, id, orBareId, text, xandrObject } from './values.js';
+
+const country = z
+  .string()
+  .regex(/^[A-Za-z]{2}$/, 'must be a two-letter country code such as US')
+  .toUpperCase();
+const audiences = z.array(z.union([audienceKey, id])).describe('Audience keys, or ids of Xandr segments.');
+
+const targeting = z.strictObject({
+  countries: z
+    .array(z.union([country, id]))
+    .describe("Two-letter codes, or Xandr's country ids.")
+    .optional(),
+  audiences: z
+    .strictObject({
+      include: audiences.optional(),
+      exclude: audiences.optional(),
+      match: z
+        .enum(['any', 'all'])
+        .describe('How many included audiences a user must be in. Default: any.')
+        .optional(),
+    })
+    .optional(),
+  key_values: z
+    .string()
+    .describe('An expression such as: fruit == apple AND city in [Seattle, LA]')
+    .nullish(),
+  profile: profileSchema.describe("Any other field of Xandr's profile.").optional(),
+});
+
+const orderReference = z.union([
+  code,
+  id,
+  z.strictObject({ id }).transform((order) => order.id),
+  z.strictObject({ code }).transform((order) => order.code),
+]);
+
+const creative = xandrObject(
+  clearable({
+    id,
+    code: z.string(),
+    weight: z.int().min(1).max(1000),
+    all_budget_intervals: flag,
+    custom_date_ranges: z.array(xandrObject({ start_date: startDate, end_date: endDate.nullish() })),
+  }),
+);
+
+// `deal` is the older page's spelling.
+const supplyStrategies = xandrObject(
+  clearable({ rtb: flag, managed: flag, deals: flag, deal: flag, programmatic_guaranteed: flag }),
+)
+  .refine(
+    (supply) => supply.deal === undefined || supply.deals === undefined,
+    'may hold "deals" or "deal", not both',
+  )
+  .transform(({ deal, ...supply }) => (deal === undefined ? supply : { ...supply, deals: deal }));
+
+// Xandr withdrew `split`; `even` now leaves the rotation to the splits.
+const creativeDistribution = z
+  .enum(['even', 'weighted', 'ctr-optimized', 'split'])
+  .transform((type) => (type === 'split' ? 'even' : type));
+
+// Xandr replies with either form.
+const priority = z.union([
+  count,
+  z
+    .string()
+    .regex(/^\d{1,9}$/, 'must be a whole number')
+    .transform(Number),
+]);
+
+export const lineItemSchema = xandrObject({
+  kind: z.literal('LineItem'),
+  ...buyingFields,
+  line_item_type: z.enum(['standard_v2', 'standard_v1', 'guaranteed_delivery', 'curated']).optional(),
+  line_item_subtype: z
+    .enum(['standard_buying', 'pg_buying', 'standard_curated', 'gd_buying_imp', 'gd_buying_exclusive'])
+    .optional(),
+  insertion_orders: z
+    .array(orderReference)
+    .describe('Codes of insertion orders, or their Xandr ids.')
+    .optional(),
+  ad_types: z.array(z.enum(['banner', 'video', 'native', 'audio'])).optional(),
+  ...pricingFields,
+  ...clearable({
+    budget_intervals: z.array(flight),
+    budget_scheduling_settings: xandrObject(
+      clearable({ underspend_catchup_type: z.enum(['evenly', 'ASAP']) }),
+    ),
+    creatives: z.array(orBareId(creative)),
+    creative_distribution_type: creativeDistribution,
+    manage_creative: flag,
+    click_url: text(1000),
+    supply_strategies: supplyStrategies,
+    inventory_type: z.enum(['real_time', 'direct', 'both']),
+    publishers_allowed: z.enum(['real_time', 'direct', 'all']),
+    priority,
+    partner_fees: z.array(orBareId(xandrObject({ id }))),
+    broker_fees: z.array(
+      xandrObject({ ...brokerFeeFields, fee_type: z.enum(['commission', 'serving']).nullish() }),
+    ),
+    require_cookie_for_tracking: flag,
+    use_ip_tracking: flag,
+    viewability_vendor: z.enum(['appnexus']),
+    cadence_modifier_enabled: flag,
+    discrepancy_pct: amount,
+    learn_budget: amount,
+    learn_budget_imps: count,
+    learn_budget_daily_cap: amount,
+    learn_budget_daily_imps: count,
+  }),
+  ...legacyBudgetFields,
+  targeting: targeting.optional(),
+  splits: splitsSchema.optional(),
+});
+
+export type LineItemManifest = z.output<typeof lineItemSchema>;
+export type Targeting = z.output<typeof targeting>;
