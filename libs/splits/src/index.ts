@@ -1,4 +1,5 @@
 export { rebalance } from './allocation/rebalance.js';
+export { describeShares } from './allocation/shares.js';
 export { lineItemFacts, type LineItemFacts, lineItemFactsSchema } from './line-item.js';
 export { Directory, type KnownKey, type Named } from './plan/directory.js';
 export { type Echoes, echoesOf } from './plan/echoes.js';

@@ -13,12 +13,22 @@ export function conditionsFingerprint({ conditions }: Pick<Split, 'conditions'>)
   return fingerprintOf(formulaOf(readConditions(conditions)));
 }
 
+function fieldsOf({ conditions }: XandrSplit): string {
+  return conditions
+    .map(({ field }) => field)
+    .sort()
+    .join();
+}
+
 /** Takes the splits that were just written and Xandr's reply, and keeps the earlier echoes that still apply. */
 export function echoesOf(sent: XandrSplit[], reply: XandrSplit[], earlier: Echoes): Echoes {
   const held = new Set(reply.map(conditionsFingerprint));
   const fresh = sent.flatMap((split) => {
     const echoed = reply.find(({ order }) => order === split.order);
-    return echoed ? [{ sent: conditionsFingerprint(split), held: conditionsFingerprint(echoed) }] : [];
+    // A condition that Xandr dropped is a difference, not another wording.
+    return echoed && fieldsOf(echoed) === fieldsOf(split)
+      ? [{ sent: conditionsFingerprint(split), held: conditionsFingerprint(echoed) }]
+      : [];
   });
   const all = [
     ...earlier.filter((echo) => held.has(echo.held)),
