@@ -11,3 +11,12 @@ export {
   type LegacySettings,
 } from './legacy/legacy-format.js';
 export { droppedLegacyFields } from './legacy/legacy-refusal.js';
+export { legacyUser, splitLegacyLine } from './legacy/parse-line.js';
+export { AVRO_MAGIC, avroPreamble } from './avro/avro-layout.js';
+export { readAvroContainer } from './avro/read-container.js';
+export { isObject, recordFromJson } from './json/from-json.js';
+export { RecordScanner } from './json/record-scanner.js';
+export { recordToJson } from './json/to-json.js';
+export * from './byte-queue.js';
+export * from './check-record.js';
+export * from './limits.js';

@@ -29,7 +29,7 @@ export type BssUid = UserId | OpaqueUid;
 
 export interface BssRecord {
   uid: BssUid;
-  segments: BssSegment[];
+  segments: readonly BssSegment[];
 }
 
 export function isOpaqueUid(uid: BssUid): uid is OpaqueUid {

@@ -8,9 +8,14 @@ import { bssSchema, type DomainCount } from './schema.js';
 export const AVRO_MAGIC = Buffer.from('Obj\x01', 'latin1');
 export const SYNC_BYTES = 16;
 
-/** A container file's header, up to its sync marker. */
+/**
+ * A container file's header, up to its sync marker. Its length is the same for both schemas, and so is the
+ * encoding of the records, so one can be written over the other once it is known which the file needs.
+ */
 export function avroPreamble(domains: DomainCount): Buffer {
-  const metadata = { 'avro.schema': JSON.stringify(bssSchema(domains)), 'avro.codec': 'deflate' };
+  const schema = JSON.stringify(bssSchema(domains));
+  const padded = '{'.padEnd(JSON.stringify(bssSchema(10)).length - schema.length + 1) + schema.slice(1);
+  const metadata = { 'avro.schema': padded, 'avro.codec': 'deflate' };
   const sink = new ByteSink(2048);
   sink.raw(AVRO_MAGIC);
   sink.integer(Object.keys(metadata).length);

@@ -45,10 +45,16 @@ export function legacySegmentRefusal(format: LegacyFormat, segment: BssSegment):
 }
 
 /** The fields that this segment sets and the format leaves out, so that Xandr applies its defaults. */
-export function droppedLegacyFields(format: LegacyFormat, segment: BssSegment): LegacyField[] {
+export function droppedLegacyFields(
+  format: LegacyFormat,
+  segment: BssSegment,
+  ownMemberId?: number,
+): LegacyField[] {
   const set: LegacyField[] = [];
   if (segment.expiration > 0) set.push('EXPIRATION');
   if (segment.timestamp !== 0) set.push('TIMESTAMP');
   if (segment.value !== 0) set.push('VALUE');
+  const isForeign = segment.member_id !== 0 && segment.member_id !== ownMemberId;
+  if (isForeign && format.fields.includes('SEG_CODE')) set.push('MEMBER_ID');
   return set.filter((field) => !format.fields.includes(field));
 }

@@ -1,0 +1,55 @@
+import { encodeFile, externalMemberId, readAudienceFile, type ReadOptions } from '#audience-files';
+import { bssSegment, checkSegment, parseLegacyFormat, type BssFormat } from '#bss';
+import { print, printJson } from '../../output.js';
+import { FileReport, plural } from './file-report.js';
+import { readOptionsOf, type ReadFlags } from './flags.js';
+import { checkDistinct, withInput } from './input-file.js';
+
+export interface EncodeFlags extends ReadFlags {
+  output: string;
+  format: 'avro' | 'legacy';
+  segment?: number;
+  segmentCode?: string;
+  outputSeparators?: string;
+  outputFields?: string;
+  maxSize?: number;
+  json?: boolean;
+}
+
+function formatOf(flags: EncodeFlags, options: ReadOptions): BssFormat {
+  const gzip = /\.gz$/i.test(flags.output);
+  if (flags.output === '-') throw new Error('--output must name a file');
+  if (flags.format === 'avro') {
+    if (gzip)
+      throw new Error(
+        'Xandr takes Avro with no gzip around it; drop .gz from the name, or give --format legacy',
+      );
+    return { kind: 'avro' };
+  }
+  return parseLegacyFormat({
+    separators: flags.outputSeparators ?? options.legacySeparators,
+    fields: flags.outputFields ?? options.legacyFields,
+    externalMemberId: externalMemberId(options),
+    gzip,
+  });
+}
+
+export async function encode(file: string, flags: EncodeFlags): Promise<void> {
+  const { output: path, segment, segmentCode, maxSize: maxBytes } = flags;
+  const options = readOptionsOf(flags);
+  const format = formatOf(flags, options);
+  checkSegment(bssSegment({ code: segmentCode }));
+  checkDistinct(file, path, flags.rejects);
+  const report = new FileReport(flags.rejects);
+  const target = { path, format, maxBytes, segment, segmentCode, memberId: options.memberId };
+  const files = await report.run(() =>
+    withInput(file, (chunks) =>
+      encodeFile(readAudienceFile(chunks, options), { ...target, report: (batch) => report.add(batch) }),
+    ),
+  );
+  if (flags.json) return printJson({ files, rejected: report.rejected, warnings: report.warnings });
+  for (const { path, records, operations, bytes } of files)
+    print(
+      `${path}: ${plural(records, format.kind === 'avro' ? 'record' : 'line')}, ${plural(operations, 'segment operation')}, ${plural(bytes, 'byte')}`,
+    );
+}

@@ -1,0 +1,67 @@
+import { isObject, recordFromJson, RecordScanner } from '#bss';
+import { parseJson } from '#identity';
+import { Batch, unreadable, type ReadOptions } from '../batch.js';
+import type { LenientDecoder } from '../input/encoding.js';
+import { entryOfRecord } from './avro-records.js';
+
+/** Judges by the file's first lines that are not empty. */
+export function isJsonLines(lines: string[]): boolean {
+  const trimmed = lines.map((line) => line.trim());
+  const isArray = /^\[\s*(\{|$)/.test(trimmed[0] ?? '');
+  if (!isArray && !trimmed.slice(0, 3).some((line) => /^\{\s*("|$)/.test(line))) return false;
+  if (isArray) throw unreadable(`the file is one JSON array; write one object a line, as jq -c '.[]' does`);
+  if (trimmed.some((line) => /^\{.*\}$/s.test(line))) return true;
+  throw unreadable('no line of the file is a whole JSON object; write one object a line, as jq -c does');
+}
+
+function isRecord(json: unknown): boolean {
+  return isObject(json) && !('action' in json) && ('uid' in json || 'segments' in json);
+}
+
+/** Each line is one of Xandr's Avro JSON records, or an event. */
+export async function* readJsonLines(
+  blocks: AsyncIterable<Buffer>,
+  decoder: LenientDecoder,
+  options: ReadOptions,
+): AsyncGenerator<Batch> {
+  let row = 0;
+  let events: typeof import('./events.js') | undefined;
+
+  /** Reads on until a line needs the general parser. */
+  function scanRecords(scanner: RecordScanner, block: Buffer, batch: Batch): void {
+    for (let start = scanner.position, record; (record = scanner.scan()); start = scanner.position) {
+      row++;
+      batch.rows++;
+      try {
+        batch.entries.push(entryOfRecord(row, record, options));
+      } catch (error) {
+        batch.reject(row, error, [block.toString('latin1', start, scanner.position - 1)]);
+      }
+    }
+  }
+
+  async function parseLine(line: string, batch: Batch): Promise<void> {
+    row++;
+    if (line === '') return;
+    batch.rows++;
+    try {
+      const json = parseJson(line);
+      if (isRecord(json)) batch.entries.push(entryOfRecord(row, recordFromJson(json), options));
+      else (events ??= await import('./events.js')).readEvent(json, { row, cells: [line] }, batch, options);
+    } catch (error) {
+      batch.reject(row, error, [line]);
+    }
+  }
+
+  for await (const block of blocks) {
+    const [scanner, batch] = [new RecordScanner(block), new Batch()];
+    for (
+      scanRecords(scanner, block, batch);
+      scanner.position < block.length;
+      scanRecords(scanner, block, batch)
+    ) {
+      await parseLine(decoder.decode(scanner.takeLine()).trim(), batch);
+    }
+    yield batch;
+  }
+}
