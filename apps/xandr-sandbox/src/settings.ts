@@ -16,6 +16,8 @@ export const settingsSchema = z.strictObject({
   memberId: z.int().positive(),
   username: z.string(),
   password: z.string(),
+  /** The advertisers that exist. With `any`, users can try their own manifests unchanged. */
+  advertisers: z.union([z.literal('any'), z.array(z.int().positive())]),
   latencyMs: milliseconds,
   loginWindowMs: milliseconds,
   tokenIdleMs: milliseconds,
@@ -49,6 +51,7 @@ export const DEFAULT_SETTINGS: Settings = {
   memberId: 958,
   username: 'sandbox',
   password: 'sandbox',
+  advertisers: 'any',
   latencyMs: 0,
   loginWindowMs: 5 * 60_000,
   tokenIdleMs: 2 * 3_600_000,

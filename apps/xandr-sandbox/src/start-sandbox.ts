@@ -9,6 +9,8 @@ import { Sessions } from './auth/sessions.js';
 import { Jobs } from './bss/jobs.js';
 import { Members } from './bss/members.js';
 import { Uploads } from './bss/uploads.js';
+import { campaignServices } from './campaigns/campaign-services.js';
+import { BackOffice } from './control/back-office.js';
 import { SandboxClient } from './control/client.js';
 import { Control } from './control/control.js';
 import { Segments } from './segments/segments.js';
@@ -49,8 +51,14 @@ async function assemble(options: SandboxOptions, cleanUp: AsyncDisposableStack):
   const jobs = new Jobs(place, folder);
   cleanUp.defer(() => jobs.stop());
   const uploads = new Uploads(seat, jobs);
-  const control = new Control(place, jobs, sessions);
-  const routes = [...loginRoutes(seat, sessions, keys), ...keys.routes(), ...place.segments.routes()];
+  const campaigns = campaignServices(seat);
+  const routes = [
+    ...loginRoutes(seat, sessions, keys),
+    ...keys.routes(),
+    ...place.segments.routes(),
+    ...campaigns.routes,
+  ];
+  const control = new Control(place, jobs, sessions, new BackOffice(seat.store, routes, campaigns.listings));
   const gateway = new Gateway(seat, sessions, routes);
 
   const uploadHost = await listen(host, uploadPort, (call, response) =>

@@ -47,6 +47,16 @@ export class SandboxClient {
     return this.json('GET', `objects/${kind}`);
   }
 
+  /** Sets fields past every rule, such as `is_archived`. */
+  async edit(kind: string, id: number, fields: Json): Promise<void> {
+    await this.json('PATCH', `objects/${kind}`, { id, fields });
+  }
+
+  /** Calls the API as someone else, unlogged. Gives what is inside `response`, and throws on a refusal. */
+  console<Result = Json>(method: string, path: string, body?: unknown): Promise<Result> {
+    return this.json('POST', 'console', { method, path, body });
+  }
+
   calls(): Promise<CallRecord[]> {
     return this.json('GET', 'calls');
   }

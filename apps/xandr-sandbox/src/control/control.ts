@@ -11,6 +11,7 @@ import { showJob, type Job } from '../bss/job.js';
 import type { Jobs } from '../bss/jobs.js';
 import { readRecords } from '../bss/read-file.js';
 import { changeSettings } from '../settings.js';
+import type { BackOffice } from './back-office.js';
 
 const LINES_A_CHUNK = 2000;
 
@@ -21,7 +22,7 @@ const releaseSchema = z.strictObject({
 export type Release = z.infer<typeof releaseSchema>;
 
 /** `name` is the path's last part, for routes that end in `*`. */
-type Action = (input: { name: string; body: Json }) => unknown;
+type Action = (input: { name: string; body: Json; request: Call['request'] }) => unknown;
 
 class Missing extends Error {}
 
@@ -44,7 +45,9 @@ export class Control {
       this.jobs.table.all().map((job) => ({ ...showJob(job), bytes: job.bytes, records: job.records })),
     'GET files/*': ({ name }) => readFile(this.jobs.fileOf(this.uploaded(name))),
     'GET records/*': ({ name }) => this.records(this.uploaded(name)),
-    'GET objects/*': ({ name }) => this.objects(name),
+    'GET objects/*': ({ name }) => this.backOffice.objects(name),
+    'PATCH objects/*': ({ name, body }) => this.backOffice.edit(name, body),
+    'POST console': ({ body, request }) => this.backOffice.call(body, request),
     'GET calls': () => this.place.seat.calls,
     'DELETE calls': () => void this.place.seat.calls.splice(0),
     'GET breaches': () => this.jobs.settle().then(() => this.place.seat.breaches),
@@ -62,6 +65,7 @@ export class Control {
     private readonly place: Workplace,
     private readonly jobs: Jobs,
     private readonly sessions: Sessions,
+    private readonly backOffice: BackOffice,
   ) {}
 
   async serve(call: Call, response: ServerResponse): Promise<void> {
@@ -89,7 +93,7 @@ export class Control {
     if (!action)
       throw new Missing(`No such route. Under /sandbox are: ${Object.keys(this.actions).join(', ')}.`);
     const body = JSON.parse((await readText(request)) || '{}') as Json;
-    return action({ name: decodeURIComponent(name ?? ''), body });
+    return action({ name: decodeURIComponent(name ?? ''), body, request });
   }
 
   private async segments(): Promise<Json[]> {
@@ -116,10 +120,5 @@ export class Control {
   private async records(job: Job): Promise<Readable> {
     const format = { ...(job.reading ?? this.place.seat.settings), deviceDomains: 10 as const };
     return Readable.from(jsonLines(readRecords(await readFile(this.jobs.fileOf(job)), format)));
-  }
-
-  private objects(kind: string): Json[] {
-    if (kind !== 'segment' && kind !== 'public-key') throw new Missing(`The sandbox keeps no ${kind}.`);
-    return this.place.seat.store.table<Json>(kind).all();
   }
 }

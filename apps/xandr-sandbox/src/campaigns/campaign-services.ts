@@ -1,0 +1,31 @@
+import type { Json, Route } from '../api/route.js';
+import { Splits } from '../splits/splits.js';
+import type { Seat } from '../state/seat.js';
+import { countryRoutes } from '../targeting/countries.js';
+import { TargetingKeys } from '../targeting/keys.js';
+import { advertiserRoutes } from './advertisers.js';
+import { insertionOrder } from './insertion-order.js';
+import { lineItem } from './line-item.js';
+import { ObjectService } from './object-service.js';
+import { profile } from './profile.js';
+
+/** For each kind of object, all of them as Xandr would show them. */
+export type Listings = Map<string, () => Json[]>;
+
+export function campaignServices(seat: Seat): { routes: Route[]; listings: Listings } {
+  const services = Object.entries({
+    'insertion-order': new ObjectService(seat, insertionOrder),
+    'line-item': new ObjectService(seat, lineItem),
+    profile: new ObjectService(seat, profile),
+    split: new Splits(seat.store),
+  });
+  return {
+    routes: [
+      ...advertiserRoutes(seat),
+      ...countryRoutes,
+      ...new TargetingKeys(seat.store).routes(),
+      ...services.flatMap(([, service]) => service.routes()),
+    ],
+    listings: new Map(services.map(([kind, service]) => [kind, () => service.all()])),
+  };
+}

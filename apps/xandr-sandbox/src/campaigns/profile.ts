@@ -1,0 +1,105 @@
+import type { Json } from '../api/route.js';
+import type { Seat } from '../state/seat.js';
+import { countryWithId } from '../targeting/countries.js';
+import { grown } from './field-types.js';
+import { insist, nulls, type Kind, type Row } from './kind.js';
+import { PROFILE_DEFAULTS, profileSchema } from './profile-fields.js';
+
+const MAX_SEGMENTS = 400;
+const SEGMENT_DEFAULTS = {
+  action: 'include',
+  deleted: false,
+  ...nulls('start_minutes expire_minutes other_less other_greater other_equals other_in_list'),
+};
+
+type Targets = { id: number }[] | null;
+
+export interface Profile extends Row {
+  country_targets: Targets;
+  segment_targets: Targets;
+  segment_group_targets: { boolean_operator: string; segments: { id: number }[] }[] | null;
+}
+
+function usersOf({ store }: Seat, profileId: unknown): Row[] {
+  return ['line-item', 'insertion-order'].flatMap((kind) =>
+    store
+      .table<Row>(kind)
+      .all()
+      .filter((row) => row.profile_id === profileId),
+  );
+}
+
+export function checkProfileLink(seat: Seat, owner: Row): Profile | undefined {
+  if (owner.profile_id === null) return undefined;
+  const profile = seat.store.table<Profile>('profile').get(owner.profile_id as number);
+  insist(profile?.advertiser_id === owner.advertiser_id, 'profile_id must name a profile of this advertiser');
+  insist(
+    usersOf(seat, profile.id).every(({ id }) => id === owner.id),
+    `profile ${profile.id} already serves another object`,
+  );
+  return profile;
+}
+
+export function requireCountry(owner: Row, profile: Profile | undefined): void {
+  if (owner.line_item_type !== 'standard_v2' || owner.state !== 'active') return;
+  const targetsOne = profile?.country_action === 'include' && profile.country_targets?.length;
+  insist(targetsOne, 'an augmented line item must target at least one country');
+}
+
+function checkSegments(
+  seat: Seat,
+  { segment_targets: flat, segment_group_targets: groups }: Profile,
+  changes: Json,
+): void {
+  insist(!flat?.length || !groups?.length, 'segment_targets and segment_group_targets cannot both be set');
+  insist(
+    new Set(groups?.map((group) => group.boolean_operator)).size <= 1,
+    'all segment groups need the same boolean_operator',
+  );
+  if (!changes.segment_targets && !changes.segment_group_targets) return;
+  const targets = [...(flat ?? []), ...(groups ?? []).flatMap((group) => group.segments)];
+  insist(targets.length <= MAX_SEGMENTS, `a profile targets at most ${MAX_SEGMENTS} segments`);
+  for (const { id } of targets) insist(seat.store.table('segment').get(id), `segment ${id} does not exist`);
+}
+
+function showSegments(targets: Targets, { store }: Seat): object[] {
+  return grown(targets, ({ id }) => {
+    const segment = store.table<Json>('segment').get(id);
+    return {
+      ...SEGMENT_DEFAULTS,
+      code: segment?.code ?? null,
+      name: segment?.short_name ?? null,
+      deleted: !segment,
+    };
+  });
+}
+
+export const profile: Kind<Profile> = {
+  name: 'profile',
+  findsByCode: true,
+  fixed: [],
+  schema: profileSchema,
+  defaults: PROFILE_DEFAULTS,
+
+  check({ seat, row, changes }) {
+    for (const { id } of row.country_targets ?? []) insist(countryWithId(id), `country ${id} does not exist`);
+    checkSegments(seat, row, changes);
+    for (const owner of usersOf(seat, row.id)) requireCountry(owner, row);
+  },
+
+  decorate: (row, seat) => ({
+    country_targets: grown(row.country_targets, ({ id }) => ({
+      name: countryWithId(id)?.name,
+      code: countryWithId(id)?.code,
+    })),
+    region_targets: grown(row.region_targets as Targets, ({ id }) => ({ name: `Region ${id}` })),
+    city_targets: grown(row.city_targets as Targets, ({ id }) => ({ name: `City ${id}` })),
+    segment_targets: showSegments(row.segment_targets, seat),
+    segment_group_targets: (row.segment_group_targets ?? []).map((group) => ({
+      ...group,
+      segments: showSegments(group.segments, seat),
+    })),
+  }),
+
+  beforeDelete: (row, seat) => insist(usersOf(seat, row.id).length === 0, `profile ${row.id} is in use`),
+};
