@@ -1,1 +1,5 @@
-export * from './source.js';
+export type { Source } from './contact-change.js';
+export type { IgnoredBecause, Outcome } from './outcome.js';
+export { bearsSecret, type WebhookRequest } from './signature.js';
+export { sourceSchema, type SourceManifest } from './source.js';
+export * from './translate.js';

@@ -1,19 +1,56 @@
 import { AUDIENCE_KEY, AUDIENCE_KEY_RULE, DEVICE_DOMAINS, MAX_INT } from '#identity';
 import { z } from 'zod';
 
-export const VENDOR_NAMES = [
-  'segment',
-  'rudderstack',
-  'hubspot',
-  'salesforce',
-  'debezium',
-  'cloudevents',
-] as const;
+const VENDOR_NAMES = ['segment', 'rudderstack', 'hubspot', 'salesforce', 'debezium', 'cloudevents'] as const;
+export type VendorName = (typeof VENDOR_NAMES)[number];
 
 // A prefix, and not a list of exceptions, keeps every other variable of the process out of a manifest's reach.
 const SECRET_VARIABLE = /^FLIGHTLINE_SOURCE_[A-Z0-9_]{1,100}$/;
 
-export const sourceSchema = z.strictObject({
+const field = z
+  .string()
+  .regex(/^\P{Cc}{1,200}$/u, 'must be the name of a field, or a path such as address.city');
+const scope = z.string().regex(/^[\w.\-/]{1,100}$/, 'may hold only letters, digits, ".", "_", "-" and "/"');
+
+const idField = z
+  .strictObject({
+    field,
+    type: z.enum(['xandr', 'ifa', 'external', 'eid', ...DEVICE_DOMAINS]),
+    ifa_type: scope.optional(),
+    member_id: z.int().min(1).max(MAX_INT).optional(),
+    source: scope.optional(),
+  })
+  .refine(
+    (id) => (id.type === 'ifa') === (id.ifa_type !== undefined),
+    '"ifa_type" goes with the type "ifa", which needs it',
+  )
+  .refine(
+    (id) => (id.type === 'eid') === (id.source !== undefined),
+    '"source" goes with the type "eid", which needs it',
+  );
+
+/** Vendors differ in whether they send `false` or `"false"`. */
+export function consentText(value: unknown): string {
+  return (typeof value === 'string' ? value.trim() || 'null' : JSON.stringify(value)).toLowerCase();
+}
+
+const consentValues = z.array(z.union([z.string(), z.number(), z.boolean(), z.null()])).min(1);
+
+const consent = z
+  .strictObject({
+    field,
+    opt_out: consentValues.describe('The values that mean the person has opted out.'),
+    opt_in: consentValues
+      .describe('The values that lift an opt-out. Unset: this source lifts none.')
+      .optional(),
+  })
+  .refine(
+    ({ opt_out, opt_in = [] }) =>
+      !opt_in.some((value) => opt_out.map(consentText).includes(consentText(value))),
+    'lists a value under both opt_out and opt_in',
+  );
+
+const fields = z.strictObject({
   kind: z.literal('Source'),
   name: z
     .string()
@@ -21,24 +58,67 @@ export const sourceSchema = z.strictObject({
   vendor: z.enum(VENDOR_NAMES),
   secret_env: z
     .string()
-    .regex(SECRET_VARIABLE, 'must name a variable that begins with FLIGHTLINE_SOURCE_')
+    .regex(SECRET_VARIABLE, 'must be the name of an environment variable that begins with FLIGHTLINE_SOURCE_')
+    .describe("The variable, in audience-ingest's environment, that holds the webhook's secret.")
     .optional(),
   topic: z
     .string()
-    .regex(/^[\w.-]{1,249}$/, 'must be the name of a Kafka topic')
+    .regex(/^(?!\.\.?$|__)[\w.-]{1,249}$/, 'must be the full name of a Kafka topic')
+    .describe('A Kafka topic to read, in place of the webhook.')
     .optional(),
-  contact: z.string().optional(),
-  ids: z
-    .array(
-      z.strictObject({
-        field: z.string(),
-        type: z.enum(['xandr', 'ifa', 'external', 'eid', ...DEVICE_DOMAINS]),
-        member_id: z.int().min(1).max(MAX_INT).optional(),
-      }),
-    )
+  public_url: z
+    .url({ protocol: /^https?$/, error: 'must be an https URL' })
+    .describe('The URL that HubSpot calls, if a proxy rewrites it.')
     .optional(),
-  traits: z.array(z.string()).optional(),
-  audience: z.string().regex(AUDIENCE_KEY, AUDIENCE_KEY_RULE).optional(),
+  only: z
+    .array(field)
+    .min(1)
+    .describe('The Salesforce objects, Debezium tables or CloudEvents types to read.')
+    .optional(),
+  contact: field.describe("The field that holds the CRM's key for a person.").optional(),
+  contact_prefix: z
+    .string()
+    .regex(/^[\w.:/-]{1,50}$/, 'may hold only letters, digits and _ . : / -')
+    .describe("Keeps this source's keys apart from another's.")
+    .optional(),
+  ids: z.array(idField).max(50).describe('The fields that hold user IDs.').optional(),
+  traits: z
+    .union([z.array(field).max(200), z.record(field, field)])
+    .describe('The only fields that are kept: a list, or trait names with the field of each.')
+    .optional(),
+  consent: consent.optional(),
+  audience: z
+    .string()
+    .regex(AUDIENCE_KEY, AUDIENCE_KEY_RULE)
+    .describe('The audience that every record belongs to.')
+    .optional(),
 });
 
-export type SourceManifest = z.output<typeof sourceSchema>;
+export type SourceManifest = z.output<typeof fields>;
+export type IdField = z.output<typeof idField>;
+
+/** Fields that would do nothing for a vendor, and so must not look as if they did. */
+const UNUSED: Record<VendorName, (keyof SourceManifest)[]> = {
+  segment: ['only', 'public_url'],
+  rudderstack: ['only', 'public_url'],
+  hubspot: ['only', 'contact', 'audience'],
+  salesforce: ['contact', 'public_url'],
+  debezium: ['public_url'],
+  cloudevents: ['contact', 'ids', 'consent', 'audience', 'public_url'],
+};
+
+export const sourceSchema = fields.superRefine((source, context) => {
+  const refuse = (name: string, message: string): void =>
+    context.addIssue({ code: 'custom', path: [name], message });
+  for (const name of UNUSED[source.vendor])
+    if (source[name] !== undefined) refuse(name, `does not apply to the vendor "${source.vendor}"`);
+  if (source.topic && source.secret_env)
+    refuse('secret_env', 'does not apply to a source that reads a topic');
+  if (source.vendor === 'hubspot' && !source.topic && !source.secret_env)
+    refuse('secret_env', "must name the variable that holds the HubSpot app's client secret");
+});
+
+/** Each trait that a source keeps, with the field it comes from. */
+export function traitFields({ traits = [] }: SourceManifest): [trait: string, field: string][] {
+  return Array.isArray(traits) ? traits.map((name) => [name, name]) : Object.entries(traits);
+}

@@ -66,9 +66,14 @@ function* averageCpmFaults(lineItem: LineItem): Iterable<Fault> {
     lineItem.supply_strategies?.programmatic_guaranteed || lineItem.line_item_subtype === 'pg_buying';
   const hasOwnPrices = isGuaranteed || lineItem.splits?.some((split) => split.expected_value != null);
   if (hasOwnPrices) return;
+  // Xandr's guides to selling deals use "vcpm" on managed supply with no price.
+  const maySellDeal =
+    lineItem.revenue_type === 'vcpm' &&
+    lineItem.supply_strategies?.managed &&
+    !lineItem.supply_strategies.rtb;
   const cure = 'Set valuation.max_avg_cpm.';
   yield missing(
-    isOptimised(lineItem)
+    isOptimised(lineItem) || maySellDeal
       ? warning(
           'average-cpm',
           ['revenue_type'],

@@ -446,6 +446,11 @@ const CASES: [string, unknown[], string | string[], any?][] = [
     li({ ...costPlus, valuation: null }),
     'error average-cpm revenue_type',
   ],
+  [
+    "Xandr's own deal line items have no price",
+    li({ revenue_type: 'vcpm', supply_strategies: { managed: true } }),
+    'warning average-cpm revenue_type',
+  ],
   ['with a goal the pages disagree', li({ ...costPlus, ...cpcGoal }), 'warning average-cpm revenue_type'],
   [
     'a margin excludes preferring delivery',

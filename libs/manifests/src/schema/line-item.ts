@@ -6,7 +6,18 @@ import { brokerFeeFields, buyingFields } from './buying.js';
 import { endDate, startDate } from './dates.js';
 import { pricingFields } from './pricing.js';
 import { profileSchema } from './profile.js';
-import { amount, clearable, code, count, flag, id, orBareId, text, xandrObject } from './values.js';
+import {
+  amount,
+  clearable,
+  code,
+  count,
+  countOrDigits,
+  flag,
+  id,
+  orBareId,
+  text,
+  xandrObject,
+} from './values.js';
 
 const country = z
   .string()
@@ -68,15 +79,6 @@ const creativeDistribution = z
   .enum(['even', 'weighted', 'ctr-optimized', 'split'])
   .transform((type) => (type === 'split' ? 'even' : type));
 
-// Xandr replies with either form.
-const priority = z.union([
-  count,
-  z
-    .string()
-    .regex(/^\d{1,9}$/, 'must be a whole number')
-    .transform(Number),
-]);
-
 export const lineItemSchema = xandrObject({
   kind: z.literal('LineItem'),
   ...buyingFields,
@@ -102,7 +104,7 @@ export const lineItemSchema = xandrObject({
     supply_strategies: supplyStrategies,
     inventory_type: z.enum(['real_time', 'direct', 'both']),
     publishers_allowed: z.enum(['real_time', 'direct', 'all']),
-    priority,
+    priority: countOrDigits,
     partner_fees: z.array(orBareId(xandrObject({ id }))),
     broker_fees: z.array(
       xandrObject({ ...brokerFeeFields, fee_type: z.enum(['commission', 'serving']).nullish() }),

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { timezone } from './dates.js';
-import { clearable, count, flag, id, orBareId, xandrObject } from './values.js';
+import { clearable, count, countOrDigits, flag, id, orBareId, xandrObject } from './values.js';
 
 const action = z.enum(['include', 'exclude']);
 const operator = z.enum(['and', 'or']);
@@ -8,7 +8,8 @@ const cap = z.int().min(0).max(255);
 const hour = z.int().min(0).max(23);
 const settings = z.looseObject({});
 const targets = z.array(settings);
-const byId = z.array(orBareId(z.looseObject({ id })));
+// Xandr numbers "unknown" 0, and its examples also write ids as text.
+const byId = z.array(orBareId(z.looseObject({ id: countOrDigits })));
 
 const segmentTarget = xandrObject(
   clearable({
@@ -20,7 +21,7 @@ const segmentTarget = xandrObject(
     other_equals: z.union([z.int(), z.string()]),
     other_less: z.int(),
     other_greater: z.int(),
-    other_in_list: z.array(z.int()),
+    other_in_list: z.array(z.union([z.int(), z.string()])),
   }),
 );
 

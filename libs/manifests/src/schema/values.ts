@@ -4,6 +4,13 @@ import { z } from 'zod';
 export const id = z.int().min(1).max(MAX_INT);
 export const amount = z.number().min(0);
 export const count = z.int().min(0);
+export const countOrDigits = z.union([
+  count,
+  z
+    .string()
+    .regex(/^\d{1,9}$/, 'must be a whole number')
+    .transform(Number),
+]);
 export const flag = z.boolean();
 export const state = z.enum(['active', 'inactive']);
 export const text = (maxLength: number): z.ZodString => z.string().max(maxLength);

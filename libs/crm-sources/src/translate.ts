@@ -1,0 +1,62 @@
+import { InvalidInput } from '#identity';
+import type { Source } from './contact-change.js';
+import { isFields, listOf, unreadable } from './fields.js';
+import { ignored, type Outcome } from './outcome.js';
+import { bearsSecret, type WebhookRequest } from './signature.js';
+import type { VendorName } from './source.js';
+import type { Vendor } from './vendor.js';
+import { cloudevents } from './vendors/cloudevents.js';
+import { debezium } from './vendors/debezium.js';
+import { hubspot } from './vendors/hubspot.js';
+import { rudderstack } from './vendors/rudderstack.js';
+import { salesforce } from './vendors/salesforce.js';
+import { segment } from './vendors/segment.js';
+
+const VENDORS: Record<VendorName, Vendor> = {
+  segment,
+  rudderstack,
+  hubspot,
+  salesforce,
+  debezium,
+  cloudevents,
+};
+
+function outcomesOf(event: unknown, source: Source): Outcome[] {
+  if (event === null) return ignored('tombstone');
+  if (!isFields(event)) return [{ refused: unreadable('an event must be a JSON object') }];
+  try {
+    const outcomes = VENDORS[source.vendor].translate(event, source);
+    return outcomes.length > 0 ? outcomes : ignored('no_user');
+  } catch (error) {
+    if (error instanceof InvalidInput) return [{ refused: error }];
+    throw error;
+  }
+}
+
+/** The outcomes of each vendor's event in a webhook's body or a Kafka message. Each has at least one. */
+export function translatePayload(
+  payload: unknown,
+  source: Source,
+  headers: WebhookRequest['headers'] = {},
+): Outcome[][] {
+  const events = payload === null ? [null] : (VENDORS[source.vendor].unpack ?? listOf)(payload, headers);
+  return events.map((event) => outcomesOf(event, source));
+}
+
+export function isSigned(headers: WebhookRequest['headers'], source: Source): boolean {
+  const header = VENDORS[source.vendor].signature?.header;
+  return header !== undefined && headers[header] !== undefined;
+}
+
+/** Why a request does not prove that its sender knows the secret, if it does not. */
+export function authenticationFault(
+  request: WebhookRequest,
+  secret: string,
+  source: Source,
+): string | undefined {
+  if (secret === '') return 'the secret is empty';
+  if (bearsSecret(request, secret)) return undefined;
+  const { signature } = VENDORS[source.vendor];
+  if (signature && isSigned(request.headers, source)) return signature.faultOf(request, secret, source);
+  return `send ${signature ? `the ${signature.header} header, or ` : ''}the source's secret as "Authorization: Bearer"`;
+}
