@@ -37,21 +37,21 @@ export function budgetsOf(object: Buying): [Budgeted, Path][] {
 }
 
 export function* budgetTypeFaults(
-  object: Buying,
+  budgeted: Budgeted,
+  path: Path,
   budgetType: string | null | undefined,
   whose: string,
 ): Iterable<Fault> {
   if (budgetType !== 'revenue' && budgetType !== 'impression') return;
   const [right, wrong] =
     budgetType === 'revenue' ? [MONEY_BUDGETS, IMPRESSION_BUDGETS] : [IMPRESSION_BUDGETS, MONEY_BUDGETS];
-  for (const [budgeted, path] of budgetsOf(object))
-    for (const field of wrong.filter((name) => budgeted[name] != null))
-      yield error(
-        'budget-type',
-        [...path, field],
-        `does not match ${whose} budget_type, "${budgetType}"`,
-        `Use ${right.join(' or ')}, and set ${field} to null.`,
-      );
+  for (const field of wrong.filter((name) => budgeted[name] != null))
+    yield error(
+      'budget-type',
+      [...path, field],
+      `does not match ${whose} budget_type, "${budgetType}"`,
+      `Use ${right.join(' or ')}, and set ${field} to null.`,
+    );
 }
 
 function* lifetimePacingFaults(budgeted: Budgeted, path: Path): Iterable<Fault> {

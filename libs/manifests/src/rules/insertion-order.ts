@@ -1,7 +1,7 @@
 import { error, missing, warning, type Fault, type Path } from '../finding.js';
 import type { BudgetInterval } from '../schema/budgets.js';
 import type { InsertionOrderManifest as Order } from '../schema/insertion-order.js';
-import { budgetFaults, budgetTypeFaults, isUnlimited } from './budgets.js';
+import { budgetFaults, budgetsOf, budgetTypeFaults, isUnlimited } from './budgets.js';
 
 const MAX_INTERVALS = 52;
 
@@ -106,7 +106,8 @@ function* politicalFaults({
 export function* insertionOrderFaults(order: Order): Iterable<Fault> {
   const intervals = order.budget_intervals ?? [];
   yield* budgetFaults(order);
-  yield* budgetTypeFaults(order, order.budget_type, "the order's");
+  for (const [budgeted, path] of budgetsOf(order))
+    yield* budgetTypeFaults(budgeted, path, order.budget_type, "the order's");
   for (const [at, interval] of intervals.entries())
     yield* intervalFaults(order, interval, ['budget_intervals', at]);
   if (intervals.length > MAX_INTERVALS)

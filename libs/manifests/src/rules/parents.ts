@@ -90,17 +90,11 @@ function fits(flight: BudgetInterval, zone: string | undefined, { order, interva
 }
 
 function* flightBudgetFaults(
-  lineItem: LineItem,
   flight: BudgetInterval,
   { order, interval }: Period,
   path: Path,
 ): Iterable<Fault> {
-  for (const fault of budgetTypeFaults(
-    { ...lineItem, ...flight, budget_intervals: [] },
-    budgetTypeOf(order),
-    `${nameOf(order)}'s`,
-  ))
-    yield { ...fault, path: [...path, ...fault.path] };
+  yield* budgetTypeFaults(flight, path, budgetTypeOf(order), `${nameOf(order)}'s`);
   for (const field of ['lifetime_budget', 'lifetime_budget_imps'] as const)
     if ((flight[field] ?? 0) > (interval[field] ?? Infinity))
       yield warning(
@@ -148,7 +142,7 @@ function* flightFaults(lineItem: LineItem, orders: Subject<Order>[]): Iterable<F
         `whether it is inside its order depends on their time zones: ${theirs}`,
         'Give both the same timezone.',
       );
-    yield* flightBudgetFaults(lineItem, flight, nearest, path);
+    yield* flightBudgetFaults(flight, nearest, path);
     if (isUnlimited(flight) && isUncapped(nearest)) yield unlimited(path);
   }
 }
