@@ -125,6 +125,12 @@ function readFrequency(field: string, written: WrittenCondition): BoundCondition
   const isCount = (count: number): boolean => Number.isSafeInteger(count) && count >= 0;
   const bound = readBound(field, written, isCount, 'Give a whole number, 0 or more.');
   if (bound.operator === '<=') return { ...bound, operator: '<', value: bound.value + 1 };
-  if (bound.operator === '>=' && bound.value > 0) return { ...bound, operator: '>', value: bound.value - 1 };
-  return bound;
+  if (bound.operator !== '>=') return bound;
+  if (bound.value === 0)
+    throw badValue(
+      field,
+      0,
+      'Every count is at least 0. For users who have seen an ad, write lifetime_frequency > 0.',
+    );
+  return { ...bound, operator: '>', value: bound.value - 1 };
 }

@@ -40,8 +40,11 @@ export function changesOf(before: XandrSplit, after: XandrSplit, directory: Dire
     field === 'conditions'
       ? conditionsFingerprint(before) !== conditionsFingerprint(after)
       : !isDeepStrictEqual(old[field] ?? null, next[field] ?? null);
+  // Xandr's reply leaves these out of the default, so they would look changed for ever.
+  const isUnreported = (field: string): boolean =>
+    before.is_default && field.startsWith('creative') && isDeepStrictEqual(old[field], []);
   return Object.keys(next)
-    .filter(differs)
+    .filter((field) => differs(field) && !isUnreported(field))
     .map((field) => ({
       field: `${pathOf(after)}.${field}`,
       before: old[field] ?? null,

@@ -128,6 +128,11 @@ describe('the smallest write', () => {
       ['none'],
     ],
     ['only names', [{ name: 'VIPs' }, { name: 'Phones' }, { name: 'Default' }], ['none']],
+    [
+      "the default's creatives, which Xandr does not report",
+      [VIPS, PHONES, { ...DEFAULT, creatives: [7] }],
+      ['none'],
+    ],
     ['one bid', [{ ...VIPS, bid_modifier: 2 }, PHONES, DEFAULT], ['patch', 1]],
     ['two bids', [{ ...VIPS, bid_modifier: 2 }, { ...PHONES, bid_modifier: 2 }, DEFAULT], ['put', 1, 2, 3]],
     [

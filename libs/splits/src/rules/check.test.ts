@@ -56,6 +56,7 @@ describe('the set', () => {
     ['error split-default-bid', pair({}, { bid_modifier: 2 })],
     ['error split-default-inactive', pair(share(100), { active: false, ...share(0) })],
     ['warning split-default-inactive', pair({}, { active: false })],
+    ['warning split-default-creatives', pair({}, { creatives: [7] })],
     ['error split-both-prices', pair({ bid_modifier: 2, expected_value: 2 })],
     ['error split-creative', pair({ creatives: [8] })],
   ])('reports %s (case %#)', (finding, splits) => expect(found(splits)).toEqual([finding]));
@@ -151,6 +152,7 @@ describe('conditions', () => {
     ['error split-condition-value', where('segment_group', 'and', [{ audience: 'vip' }]), 'list of lists'],
     ['error split-group-member', where('segment_group', 'and', [[{ segment: 1 }]]), 'segment_id'],
     ['error split-group-member', { audience: 'vip', start_minutes: 9, expire_minutes: 3 }, 'expire_minutes'],
+    ['error split-condition-value', where('line_item.recency', '>=', 0), 'at least 0'],
     ['error split-group-member', { key: 'fruit' }, 'value_equals'],
     ['error split-group-member', where('key_group', 'or', [[{ key_id: 1, value_equals: ['a'] }]]), 'ids'],
     ['error split-creative', where('creative', 'in', [8]), 'creatives'],

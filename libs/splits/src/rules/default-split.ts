@@ -67,4 +67,12 @@ export function checkDefault(split: Split, report: Reporter): void {
       `the default cannot have a bid_modifier of ${split.bid_modifier}`,
       'Use 1, or leave it out.',
     );
+  for (const field of ['creatives', 'creative_macros'] as const)
+    if (split[field]?.length)
+      report.warn(
+        'split-default-creatives',
+        [field],
+        `Xandr does not report the default's ${field}, so they are sent only along with a change to it or to the whole set`,
+        'Give them to a split of their own.',
+      );
 }

@@ -1,0 +1,33 @@
+import { Module } from '@nestjs/common';
+import { splitsChanges, splitsDesired, splitsOutcomes } from '#contracts';
+import type { ServiceDefinition } from '#service';
+import { XandrModule } from '#xandr';
+import { LookUpsController } from './look-ups/look-ups.controller.js';
+import { LookUps } from './look-ups/look-ups.js';
+import { Dispatcher } from './reconciling/dispatcher.js';
+import { Journal } from './reconciling/journal.js';
+import { Reconciler } from './reconciling/reconciler.js';
+import { Inbox } from './requests/inbox.js';
+import { createLineItems, LineItem } from './requests/line-item.js';
+import { Outcomes } from './requests/outcomes.js';
+import { RequestsController } from './requests/requests.controller.js';
+import { settings } from './settings.js';
+import { Names } from './xandr/names.js';
+import { SplitsApi } from './xandr/splits-api.js';
+
+@Module({
+  imports: [XandrModule],
+  controllers: [RequestsController, LookUpsController],
+  providers: [Inbox, Outcomes, Dispatcher, Reconciler, Journal, LookUps, SplitsApi, Names],
+})
+class SplitsManagerModule {}
+
+export const service: ServiceDefinition = {
+  name: 'splits-manager',
+  routePrefixes: ['/v1/splits'],
+  settings,
+  entities: [LineItem],
+  migrations: [createLineItems],
+  topics: [splitsDesired, splitsOutcomes, splitsChanges],
+  module: SplitsManagerModule,
+};
