@@ -20,9 +20,8 @@ function gather(conditions: Condition[], field: GroupField): Condition[] {
   const whole: Condition = asOneGroup
     ? { ...first, operator: 'or', groups: [groups.flat()] }
     : { ...first, groups };
-  return conditions.flatMap((each) =>
-    each === first ? [whole] : parts.includes(each as GroupsCondition) ? [] : [each],
-  );
+  const gathered = new Set<Condition>(parts);
+  return conditions.flatMap((each) => (each === first ? [whole] : gathered.has(each) ? [] : [each]));
 }
 
 export function writeCondition(condition: Condition): WrittenCondition {

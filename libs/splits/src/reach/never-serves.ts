@@ -7,12 +7,20 @@ import { byPriority, isActive, isDefault, type Split } from '../schema.js';
 import { excludes, implies } from './implies.js';
 import { filterOf } from './line-item-filter.js';
 
+/** Comparing takes time in the square of a split's size, so a split with more tests than this is passed over. */
+const MAX_TESTS = 200;
+
+function sizeOf(formula: Formula): number {
+  return 'parts' in formula ? formula.parts.reduce((sum, part) => sum + sizeOf(part), 0) : 1;
+}
+
 /** Warns only where it is certain that no impression reaches a split. */
 export function checkReach(splits: Split[], lineItem: LineItemFacts, findings: Findings): void {
   const filter = clausesOf(formulaOf(filterOf(lineItem)));
   const earlier: { name: string; formula: Formula }[] = [];
   for (const { split, index } of byPriority(splits).filter((each) => isActive(each.split))) {
     const formula = formulaOf(readConditions(split.conditions));
+    if (sizeOf(formula) > MAX_TESTS) continue;
     const clauses = clausesOf(formula);
     const report = findings.about(split, index);
     const reaching: Formula = { kind: 'and', parts: [...clauses, ...filter] };

@@ -63,6 +63,12 @@ describe('a split that can never serve', () => {
     );
   });
 
+  test('a split far past the limits is refused without being compared', () => {
+    const audiences = Array.from({ length: 5000 }, (_, n) => ({ audience: `a${n}` }));
+    const rules = checkSplits(splitsOf(audiences, audiences), {}).map(({ rule }) => rule);
+    expect(rules).toEqual(['split-limit', 'split-limit']);
+  });
+
   test('its own conditions may contradict each other', () => {
     expect(
       neverServing(splitsOf([devices('phone'), devices('tablet')], [viewable('<', 0.2), viewable('>', 0.2)])),
