@@ -1,30 +1,52 @@
 import { Module } from '@nestjs/common';
-import { authEvents, LEASE_PATH } from '#contracts';
+import { authEvents, KEY_SET_PATH, LEASE_PATH } from '#contracts';
 import type { ServiceDefinition } from '#service';
 import { XandrGateway } from '#xandr';
 import { Audit } from './audit/audit.js';
+import { KeyRegistry } from './keys/key-registry.js';
+import { KeyRotation } from './keys/key-rotation.js';
+import { KeysController } from './keys/keys-controller.js';
+import { Keys } from './keys/keys.js';
 import { migrations } from './migrations.js';
 import { Vault } from './secrets/vault.js';
 import { Credentials } from './session/credentials.js';
-import { LoginRecord, SessionRecord } from './session/entities.js';
+import { LoginRecord, RotatedKeyRecord, SessionRecord } from './session/entities.js';
 import { LoginHistory } from './session/login-history.js';
 import { Logins } from './session/logins.js';
 import { SessionController } from './session/session-controller.js';
 import { SessionStore } from './session/session-store.js';
 import { Sessions } from './session/sessions.js';
 import { brokerSettings } from './settings.js';
+import { SigningKeyRecord, TokenRecord } from './tokens/entities.js';
+import { SigningKeys } from './tokens/signing-keys.js';
+import { TokensController } from './tokens/tokens-controller.js';
+import { Tokens } from './tokens/tokens.js';
 
 @Module({
-  controllers: [SessionController],
-  providers: [XandrGateway, Vault, Audit, Credentials, SessionStore, LoginHistory, Logins, Sessions],
+  controllers: [SessionController, KeysController, TokensController],
+  providers: [
+    XandrGateway,
+    Vault,
+    Audit,
+    Credentials,
+    SessionStore,
+    LoginHistory,
+    Logins,
+    Sessions,
+    KeyRegistry,
+    Keys,
+    KeyRotation,
+    SigningKeys,
+    Tokens,
+  ],
 })
 class AuthBrokerModule {}
 
 export const service: ServiceDefinition = {
   name: 'auth-broker',
-  routePrefixes: ['/v1/auth', LEASE_PATH],
+  routePrefixes: ['/v1/auth', KEY_SET_PATH, LEASE_PATH],
   settings: brokerSettings,
-  entities: [SessionRecord, LoginRecord],
+  entities: [SessionRecord, LoginRecord, RotatedKeyRecord, SigningKeyRecord, TokenRecord],
   migrations,
   topics: [authEvents],
   module: AuthBrokerModule,

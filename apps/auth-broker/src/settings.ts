@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { fileText, type SettingsOf } from '#service';
 import { xandrSettings } from '#xandr';
-import { rsaPrivateKey } from './secrets/rsa-private-key.js';
+import { rsaPrivateKey } from './secrets/pem.js';
 
 const always = (): boolean => true;
 

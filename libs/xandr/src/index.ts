@@ -1,6 +1,7 @@
 export * from './call-slots.js';
 export * from './client.js';
 export * from './errors.js';
+export * from './leased-token.js';
 export * from './objects.js';
 export * from './options.js';
 export * from './nest/gateway.js';

@@ -21,3 +21,12 @@ export class LoginRecord {
   @Column('text', { nullable: true }) detail!: string | null;
   @Column('timestamptz', { default: () => 'now()' }) at!: Date;
 }
+
+@Entity('rotated_keys')
+export class RotatedKeyRecord {
+  /** A digest of the credentials in the settings. Once an operator changes those, they hold again. */
+  @PrimaryColumn('text') replaces!: string;
+  @Column('text') key_name!: string;
+  @Column('text') sealed_key!: string;
+  @Column('text', { nullable: true }) to_retire!: string | null;
+}

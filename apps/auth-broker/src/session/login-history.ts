@@ -29,4 +29,9 @@ export class LoginHistory {
   async end(sql: Sql, id: string, outcome: LoginOutcome, detail: string | null): Promise<void> {
     await sql.manager.update(LoginRecord, { id }, { outcome, detail, at: () => 'now()' });
   }
+
+  /** Ends the pause after refusals, for a key that Xandr now knows. They still count towards the limit. */
+  async forgiveRefusals(sql: Sql): Promise<void> {
+    await sql.manager.update(LoginRecord, { outcome: 'refused' }, { credential: '' });
+  }
 }

@@ -35,4 +35,18 @@ export class SessionController {
     await this.sessions.logInNow(caller.name);
     return this.sessions.status();
   }
+
+  @Endpoint({
+    method: 'POST',
+    path: '/v1/auth/session/password',
+    scope: 'admin',
+    summary: 'Logs in once with a password that is not kept, for when no key works',
+    body: z.strictObject({ password: z.string().min(1) }),
+  })
+  async logInWithPassword(
+    @Input() { body, caller }: EndpointInput<{ password: string }>,
+  ): Promise<SessionStatus> {
+    await this.sessions.logInNow(caller.name, { method: 'password', password: body.password });
+    return this.sessions.status();
+  }
 }

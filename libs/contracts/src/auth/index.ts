@@ -1,3 +1,4 @@
 export * from './lease.js';
 export * from './replies.js';
 export * from './topics.js';
+export * from './tokens.js';
