@@ -62,7 +62,7 @@ async function assemble(options: SandboxOptions, cleanUp: AsyncDisposableStack):
   const gateway = new Gateway(seat, sessions, routes);
 
   const uploadHost = await listen(host, uploadPort, (call, response) =>
-    gateway.serveUpload(call, response, (upload) => uploads.receive(upload)),
+    gateway.serveUpload(call, response, (upload) => uploads.receive(upload, response)),
   );
   cleanUp.defer(() => uploadHost.close());
   routes.push(...uploads.routes(uploadHost.port));

@@ -161,6 +161,21 @@ test('a failed job stays half applied, and a quota refuses the next file', async
   expect((await upload(seat, `2;${id}:0:0`)).error_code).toBe('RATE_LIMIT_EXCEEDED');
 });
 
+test('an upload that stalls and loses its client ends as an error', async () => {
+  const { seat, id } = await seatWithSegment();
+  await seat.fail({ kind: 'stall_upload' });
+  const client = new AbortController();
+  const headers = { 'content-type': 'application/octet-stream' };
+  const { upload_url } = await requestJob(seat);
+  fetch(upload_url, { method: 'POST', body: `1;${id}:0:0`, headers, signal: client.signal }).catch(
+    () => undefined,
+  );
+  while ((await seat.jobs())[0].phase === 'starting');
+  client.abort();
+  while ((await seat.jobs())[0].phase === 'uploading');
+  expect(await seat.jobs()).toMatchObject([{ phase: 'error', error_code: 'uploading-error' }]);
+});
+
 test('decoding later gives the same members and corrects the counters', async () => {
   const { seat, id } = await seatWithSegment({ decode: 'later' });
   expect((await run(seat, `1;${id}:0:0\n0;${id}:0:0`)).num_valid).toBe(2);

@@ -1,5 +1,6 @@
 import { createWriteStream } from 'node:fs';
 import { readFile, rm } from 'node:fs/promises';
+import type { ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { notFound, ok, Refusal } from '../api/envelope.js';
 import { page } from '../api/listing.js';
@@ -19,6 +20,8 @@ function uploadError(error_code: string, text: string, status = 200): Reply {
   return { status, body: { response: { status: 'ERROR', error_code, errors: [text] } } };
 }
 
+const CUT_OFF = uploadError('UPLOAD_FAILED', 'The upload was cut off', 400);
+
 /** The Batch Segment Service as its clients meet it: ask for a job, upload, poll. */
 export class Uploads {
   private lastStartedAt = -Infinity;
@@ -35,14 +38,16 @@ export class Uploads {
     ];
   }
 
-  async receive(call: Call): Promise<Reply> {
+  async receive(call: Call, response: ServerResponse): Promise<Reply> {
     const isUpload = call.method === 'POST' && call.path.startsWith(UPLOAD_PATH);
     const job = isUpload ? this.jobs.table.get(call.path.slice(UPLOAD_PATH.length)) : undefined;
     if (!job) return uploadError('INVALID_JOB', 'Unknown job', 404);
     const refusal = this.refusalOf(job, call);
     if (refusal) return refusal;
     this.start(job);
-    const failure = await this.store(job, call);
+    const stall = this.seat.faults.takeJobFault('stall_upload');
+    if (stall) await this.seat.faults.hold(stall, response);
+    const failure = response.closed ? CUT_OFF : await this.store(job, call);
     if (failure) {
       this.jobs.abort(job);
       await rm(this.jobs.fileOf(job), { force: true });
@@ -118,7 +123,7 @@ export class Uploads {
     try {
       await pipeline(request, upToTheLimit, createWriteStream(this.jobs.fileOf(job)));
     } catch {
-      return uploadError('UPLOAD_FAILED', 'The upload was cut off', 400);
+      return CUT_OFF;
     }
     if (job.bytes > settings.maxFileBytes) {
       this.seat.breach('file-size', `job ${job.job_id} has ${job.bytes} bytes`);

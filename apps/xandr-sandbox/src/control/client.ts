@@ -73,8 +73,8 @@ export class SandboxClient {
     await this.json('PATCH', 'settings', changes);
   }
 
-  async fail(fault: FaultRequest): Promise<void> {
-    await this.json('POST', 'faults', fault);
+  fail(fault: FaultRequest): Promise<Fault> {
+    return this.json('POST', 'faults', fault);
   }
 
   faults(): Promise<Fault[]> {
@@ -83,6 +83,10 @@ export class SandboxClient {
 
   async clearFaults(): Promise<void> {
     await this.json('DELETE', 'faults');
+  }
+
+  async clearFault(id: number): Promise<void> {
+    await this.json('DELETE', `faults/${id}`);
   }
 
   async expireTokens(): Promise<void> {

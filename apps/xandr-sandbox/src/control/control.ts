@@ -56,6 +56,7 @@ export class Control {
     'GET faults': () => this.place.seat.faults.list(),
     'POST faults': ({ body }) => this.place.seat.faults.add(body),
     'DELETE faults': () => this.place.seat.faults.clear(),
+    'DELETE faults/*': ({ name }) => this.place.seat.faults.clear(Number(name)),
     'POST expire-tokens': () => this.sessions.expireAll(),
     'POST hold-jobs': () => this.jobs.hold(),
     'POST release-jobs': ({ body }) => this.jobs.release(releaseSchema.parse(body)),

@@ -13,7 +13,7 @@ const CALL_FAULTS = [
   'drop_reply',
   'hold_reply',
 ] as const;
-const JOB_FAULTS = ['fail_job', 'spend_quota'] as const;
+const JOB_FAULTS = ['fail_job', 'spend_quota', 'stall_upload'] as const;
 
 export const faultSchema = z.strictObject({
   kind: z.enum([...CALL_FAULTS, ...JOB_FAULTS]),
@@ -26,14 +26,14 @@ export const faultSchema = z.strictObject({
   /** Matching calls to let through first. */
   skip: z.int().nonnegative().default(0),
   retryAfterSeconds: z.int().nonnegative().default(1),
-  /** Ends a `hang` or `hold_reply` by itself. */
+  /** Ends a `hang`, `hold_reply` or `stall_upload` by itself. */
   forMs: z.number().positive().optional(),
   errorId: z.enum(['NOAUTH', 'UNAUTH', 'SYNTAX', 'INTEGRITY', 'LIMIT', 'SYSTEM']).default('SYSTEM'),
   error: z.string().default('An internal server error occurred'),
 });
 
 export type FaultRequest = z.input<typeof faultSchema>;
-export type Fault = z.output<typeof faultSchema> & { hits: number; holding: number };
+export type Fault = z.output<typeof faultSchema> & { id: number; hits: number; holding: number };
 
 /** The reply of a fault that answers in the service's place. */
 export function cannedReply({ kind, retryAfterSeconds, errorId, error }: Fault): Reply | undefined {
@@ -55,20 +55,23 @@ export function cannedReply({ kind, retryAfterSeconds, errorId, error }: Fault):
 
 export class Faults {
   private faults: Fault[] = [];
-  private readonly releases = new Set<() => void>();
+  private readonly releases = new Map<() => void, Fault>();
+  private lastId = 0;
 
   list(): Fault[] {
     return this.faults;
   }
 
-  add(request: unknown): void {
-    this.faults.push({ ...faultSchema.parse(request), hits: 0, holding: 0 });
+  add(request: unknown): Fault {
+    const fault = { id: ++this.lastId, ...faultSchema.parse(request), hits: 0, holding: 0 };
+    this.faults.push(fault);
+    return fault;
   }
 
-  /** Forgets every fault and lets held calls go on. */
-  clear(): void {
-    this.faults = [];
-    for (const release of this.releases) release();
+  /** Forgets one fault, or all, and lets the calls that they hold go on. */
+  clear(id?: number): void {
+    this.faults = this.faults.filter((fault) => id !== undefined && fault.id !== id);
+    for (const [release, fault] of this.releases) if (!this.faults.includes(fault)) release();
   }
 
   takeFor(call: Call): Fault | undefined {
@@ -81,16 +84,17 @@ export class Faults {
     );
   }
 
-  takeJobFault(kind: (typeof JOB_FAULTS)[number]): boolean {
-    return this.take((fault) => fault.kind === kind) !== undefined;
+  takeJobFault(kind: (typeof JOB_FAULTS)[number]): Fault | undefined {
+    return this.take((fault) => fault.kind === kind);
   }
 
   /** Waits until the fault ends; false if the client left first. */
   async hold(fault: Fault, response: ServerResponse): Promise<boolean> {
     if (response.closed) return false;
+    if (!this.faults.includes(fault)) return true;
     const { promise, resolve: release } = Promise.withResolvers<void>();
     const timer = fault.forMs === undefined ? undefined : setTimeout(release, fault.forMs);
-    this.releases.add(release);
+    this.releases.set(release, fault);
     response.once('close', release);
     fault.holding++;
     await promise;
