@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { parseJson } from '#identity';
-import { authenticationFault, sourceSchema, translatePayload } from './index.js';
+import { signatureFault, sourceSchema, translatePayload } from './index.js';
 
 const PHONE = '958cba26-f338-43f3-8bb0-ed821582daae';
 const ZERO = '00000000-0000-0000-0000-000000000000';
@@ -402,10 +402,10 @@ test('no payload throws, and no unlisted value gets through', () => {
   );
 });
 
-describe('authentication', () => {
+describe('signatures', () => {
   const body = Buffer.from('[{"a":1},{"a":2}]');
   const faultOf = (vendor, headers, fields = {}, url = '/v1/sources/s') =>
-    authenticationFault({ url, headers, body, nowMs: MS }, 'secret', sourceOf(vendor, fields));
+    signatureFault({ url, headers, body, nowMs: MS }, 'secret', sourceOf(vendor, fields));
   const hubspot = (url, timestamp = MS) => ({
     host: 'crm.example.com',
     'x-hubspot-request-timestamp': String(timestamp),
@@ -414,17 +414,14 @@ describe('authentication', () => {
       .digest('base64'),
   });
 
-  test('a bearer token must be the secret', () => {
-    expect(faultOf('debezium', { authorization: 'Bearer secret' })).toBeUndefined();
-    expect(faultOf('debezium', { authorization: 'Bearer secre' })).toMatch(/Bearer/);
-    expect(faultOf('debezium', {})).toMatch(/Bearer/);
+  test('a vendor that signs nothing has no valid signature', () => {
+    expect(faultOf('debezium', {})).toMatch(/does not sign/);
   });
 
   test("Segment's signature must cover the whole batch", () => {
     const signed = (text) => ({ 'x-signature': createHmac('sha1', 'secret').update(text).digest('hex') });
     expect(faultOf('segment', signed(body))).toBeUndefined();
     expect(faultOf('segment', signed('{"a":1}'))).toMatch(/whole body/);
-    expect(faultOf('segment', { ...signed('{"a":1}'), authorization: 'Bearer secret' })).toBeUndefined();
   });
 
   test("HubSpot's signature covers the public URL, partly decoded, and lasts five minutes", () => {

@@ -2,7 +2,7 @@ import { InvalidInput } from '#identity';
 import type { Source } from './contact-change.js';
 import { isFields, listOf, unreadable } from './fields.js';
 import { ignored, type Outcome } from './outcome.js';
-import { bearsSecret, type WebhookRequest } from './signature.js';
+import type { WebhookRequest } from './webhook-request.js';
 import type { VendorName } from './source.js';
 import type { Vendor } from './vendor.js';
 import { cloudevents } from './vendors/cloudevents.js';
@@ -48,15 +48,10 @@ export function isSigned(headers: WebhookRequest['headers'], source: Source): bo
   return header !== undefined && headers[header] !== undefined;
 }
 
-/** Why a request does not prove that its sender knows the secret, if it does not. */
-export function authenticationFault(
-  request: WebhookRequest,
-  secret: string,
-  source: Source,
-): string | undefined {
-  if (secret === '') return 'the secret is empty';
-  if (bearsSecret(request, secret)) return undefined;
+/** Why a request's signature does not prove that its sender knows the secret, if it does not. */
+export function signatureFault(request: WebhookRequest, secret: string, source: Source): string | undefined {
   const { signature } = VENDORS[source.vendor];
-  if (signature && isSigned(request.headers, source)) return signature.faultOf(request, secret, source);
-  return `send ${signature ? `the ${signature.header} header, or ` : ''}the source's secret as "Authorization: Bearer"`;
+  return signature
+    ? signature.faultOf(request, secret, source)
+    : `${source.vendor} does not sign its requests`;
 }

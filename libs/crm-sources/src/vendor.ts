@@ -1,7 +1,7 @@
 import type { Source } from './contact-change.js';
 import type { Fields } from './fields.js';
 import type { Outcome } from './outcome.js';
-import type { WebhookRequest } from './signature.js';
+import type { WebhookRequest } from './webhook-request.js';
 
 export interface Vendor {
   /** Splits a body or a Kafka message into the vendor's events. Unset: an array is a batch. */

@@ -2,7 +2,7 @@ import { parseJson } from '#identity';
 import { contactKey, listedTraits, type Source } from '../contact-change.js';
 import { fieldsOf, isFields, listOf, unreadable, valueAt, type Fields } from '../fields.js';
 import { ignored, type Outcome } from '../outcome.js';
-import type { WebhookRequest } from '../signature.js';
+import type { WebhookRequest } from '../webhook-request.js';
 import type { Vendor } from '../vendor.js';
 
 const EVENT_FIELDS = ['id', 'occurred_at', 'action', 'audience', 'value', 'ttl_minutes', 'starts_at'];

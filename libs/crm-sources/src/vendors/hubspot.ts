@@ -2,8 +2,8 @@ import { createHmac } from 'node:crypto';
 import { contactKey, eventsOf, type Source } from '../contact-change.js';
 import { listOf, timeOf, unreadable, type Fields } from '../fields.js';
 import { ignored, type Outcome } from '../outcome.js';
-import { isSameSecret, type WebhookRequest } from '../signature.js';
 import type { Vendor } from '../vendor.js';
+import { isDigest, type WebhookRequest } from '../webhook-request.js';
 
 const CONTACT_TYPE_ID = '0-1';
 const MAX_AGE_MS = 5 * 60_000;
@@ -53,7 +53,7 @@ function faultOf(
     .update(`POST${publicUrl.replace(DECODED_IN_URL, decodeURIComponent)}`)
     .update(body)
     .update(timestamp);
-  if (isSameSecret(headers['x-hubspot-signature-v3'], expected.digest('base64'))) return undefined;
+  if (isDigest(headers['x-hubspot-signature-v3'], 'base64', expected.digest())) return undefined;
   return 'X-HubSpot-Signature-v3 does not match; check the client secret and, if a proxy changes the host or path, set "public_url"';
 }
 

@@ -2,9 +2,9 @@ import { createHmac } from 'node:crypto';
 import { eventsOf, type ContactChange, type Source } from '../contact-change.js';
 import { fieldsOf, isFields, listOf, unreadable, valueAt, type Fields } from '../fields.js';
 import { ignored, type Outcome } from '../outcome.js';
-import { isSameSecret } from '../signature.js';
 import type { IdField } from '../source.js';
 import type { Vendor } from '../vendor.js';
+import { isDigest } from '../webhook-request.js';
 
 const DEVICE_TYPES = new Map<string, IdField['type']>([
   ['ios', 'idfa'],
@@ -93,7 +93,7 @@ export const segment: Vendor = {
     header: 'x-signature',
     // Some versions of the webhook sign only a batch's first event, which proves nothing about the others.
     faultOf: ({ headers, body }, secret) =>
-      isSameSecret(headers['x-signature'], createHmac('sha1', secret).update(body).digest('hex'))
+      isDigest(headers['x-signature'], 'hex', createHmac('sha1', secret).update(body).digest())
         ? undefined
         : 'X-Signature does not match the whole body; check the shared secret and, for batches, also send it as "Authorization: Bearer"',
   },
