@@ -31,7 +31,7 @@ function inRange({ expiration, value }: SegmentEntry): boolean {
 export class FileRun {
   readonly tally = new Tally();
   private readonly unknownUsers: Set<string>;
-  private readonly seen = new Map<number, Set<string>>();
+  private readonly removed = new Set<string>();
   private readonly breached = new Set<string>();
 
   constructor(
@@ -90,9 +90,7 @@ export class FileRun {
   }
 
   private write(segmentId: number, entry: SegmentEntry, record: FileRecord): void {
-    let users = this.seen.get(segmentId);
-    if (!users) this.seen.set(segmentId, (users = new Set<string>()));
-    if (users.size === users.add(record.user).size) {
+    if (this.isRepeat(segmentId, record.user)) {
       this.breach('repeated-pair', `${record.user} is in the file twice for segment ${segmentId}`);
       return this.tally.refuse('num_invalid_format', record);
     }
@@ -102,8 +100,14 @@ export class FileRun {
     const expiresAt = expiryOf(entry, this.job.uploadedAt!, defaultMinutes ?? undefined);
     if (!removes && expiresAt <= this.job.uploadedAt!)
       return this.tally.refuse('num_past_expiration', record, segmentId);
-    this.place.members.write(segmentId, record.user, entry, expiresAt);
+    this.place.members.write(segmentId, record.user, entry, expiresAt, this.job.job_id);
+    if (removes) this.removed.add(`${segmentId} ${record.user}`);
     this.tally.accept(segmentId, removes ? 'removed' : 'added');
+  }
+
+  private isRepeat(segmentId: number, user: string): boolean {
+    if (this.place.members.addedBy(segmentId, user) === this.job.job_id) return true;
+    return this.removed.size > 0 && this.removed.has(`${segmentId} ${user}`);
   }
 
   private breach(rule: string, detail: string): void {

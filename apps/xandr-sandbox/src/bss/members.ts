@@ -8,6 +8,8 @@ interface Terms {
   expiration: number;
   timestamp: number;
   expires_at: number;
+  /** The job that added the user. */
+  job_id: string;
 }
 
 export interface Membership extends Terms {
@@ -28,11 +30,15 @@ export class Members {
   private readonly segments = new Map<number, Map<string, Terms>>();
   private latest: Terms | undefined;
 
-  write(segmentId: number, user: string, entry: SegmentEntry, expiresAt: number): void {
+  addedBy(segmentId: number, user: string): string | undefined {
+    return this.segments.get(segmentId)?.get(user)?.job_id;
+  }
+
+  write(segmentId: number, user: string, entry: SegmentEntry, expiresAt: number, jobId: string): void {
     let users = this.segments.get(segmentId);
     if (!users) this.segments.set(segmentId, (users = new Map<string, Terms>()));
     if (entry.expiration === REMOVE) users.delete(user);
-    else users.set(user, this.termsOf(entry, expiresAt));
+    else users.set(user, this.termsOf(entry, expiresAt, jobId));
   }
 
   count(segmentId: number): number {
@@ -49,11 +55,11 @@ export class Members {
     }
   }
 
-  private termsOf({ value, expiration, timestamp }: SegmentEntry, expires_at: number): Terms {
+  private termsOf({ value, expiration, timestamp }: SegmentEntry, expires_at: number, job_id: string): Terms {
     const { latest } = this;
     const alike =
       latest?.value === value && latest.expiration === expiration && latest.timestamp === timestamp;
-    if (alike && latest.expires_at === expires_at) return latest;
-    return (this.latest = { value, expiration, timestamp, expires_at });
+    if (alike && latest.expires_at === expires_at && latest.job_id === job_id) return latest;
+    return (this.latest = { value, expiration, timestamp, expires_at, job_id });
   }
 }
