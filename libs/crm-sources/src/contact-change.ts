@@ -21,8 +21,8 @@ export interface ContactChange {
   /** IDs in places that the vendor defines, beside those that the source lists. */
   ids?: [IdField, unknown][];
   membership?: { audience: unknown; isMember: boolean };
-  /** The record is gone, and what this source said of it goes too. */
-  isDeleted?: boolean;
+  /** A deleted row takes along what this source said; a deleted person, every ID that the contact has. */
+  deleted?: 'row' | 'person';
 }
 
 export function contactKey(source: Source, contact: unknown): string | undefined {
@@ -42,7 +42,7 @@ function readIds(change: ContactChange, source: Source): Ids {
   const ids: Ids = { byField: new Map(), refusals: [] };
   const listed = (source.ids ?? []).map((id): [IdField, unknown] => [
     id,
-    change.isDeleted ? null : change.read(id.field),
+    change.deleted ? null : change.read(id.field),
   ]);
   for (const [{ field, ...type }, value] of [...listed, ...(change.ids ?? [])]) {
     if (value === undefined) continue;
@@ -76,10 +76,10 @@ export function listedTraits(source: Source, read: (field: string) => unknown): 
 }
 
 function consentAction(
-  { read, readBefore, isDeleted }: ContactChange,
+  { read, readBefore, deleted }: ContactChange,
   { consent }: Source,
 ): string | undefined {
-  const value = consent && !isDeleted ? read(consent.field) : undefined;
+  const value = consent && !deleted ? read(consent.field) : undefined;
   if (!consent || value === undefined) return undefined;
   const isAmong = (values: unknown[] = [], given: unknown = value): boolean =>
     values.map(consentText).includes(consentText(given));
@@ -92,13 +92,14 @@ function consentAction(
 }
 
 function identify(change: ContactChange, source: Source, ids: Ids, subject: Fields): Outcome[] {
-  const traits = listedTraits(source, change.isDeleted ? () => null : change.read);
+  const traits = listedTraits(source, change.deleted ? () => null : change.read);
   const hasTraits = Object.keys(traits).length > 0;
   const keys = [...ids.byField].map(
     ([field, users]) => [`${source.name}/${field}`, users.map(toUserKey)] as const,
   );
-  if (!hasTraits && keys.length === 0) return [];
   const event = { ...subject, action: 'identify', ...(hasTraits && { traits }) };
+  if (change.deleted === 'person') return [{ event: { ...event, ids: [] } }];
+  if (!hasTraits && keys.length === 0) return [];
   return [{ event, ...(keys.length > 0 && { usersByField: Object.fromEntries(keys) }) }];
 }
 

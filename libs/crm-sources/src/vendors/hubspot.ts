@@ -29,13 +29,16 @@ function translate(event: Fields, source: Source): Outcome[] {
   if (happening === 'merge') {
     const survivor = event.newObjectId ?? event.primaryObjectId;
     const gone = [...listOf(event.mergedObjectIds), event.primaryObjectId].filter((id) => id !== survivor);
-    return gone.flatMap((contact) => eventsOf({ ...change, contact, isDeleted: true }, source));
+    return gone.flatMap((contact) => eventsOf({ ...change, contact, deleted: 'person' }, source));
   }
   const contact = contactKey(source, event.objectId);
   if (contact === undefined) throw unreadable('the event has no "objectId"');
   if (happening === 'privacyDeletion')
     return [{ event: { action: 'erase', contact, occurred_at: occurredAt } }];
-  return eventsOf({ ...change, contact: event.objectId, isDeleted: happening === 'deletion' }, source);
+  return eventsOf(
+    { ...change, contact: event.objectId, deleted: happening === 'deletion' ? 'person' : undefined },
+    source,
+  );
 }
 
 function faultOf(

@@ -41,7 +41,7 @@ function translate(event: Fields, source: Source): Outcome[] {
     occurredAt: timeOf(header.commitTimestamp, 'commitTimestamp', numberOf(header.sequenceNumber)),
     read: readerOf(payload, header),
     membership: source.audience ? { audience: source.audience, isMember: !isDeleted } : undefined,
-    isDeleted,
+    deleted: isDeleted ? ('person' as const) : undefined,
   };
   return listOf(header.recordIds).flatMap((contact) => {
     if (typeof contact === 'string' && contact.includes('*')) return gap('a wildcard for many records');

@@ -1,0 +1,35 @@
+import { Injectable } from '@nestjs/common';
+import { Metrics } from '#service';
+import { SourceStore, type StoredSource } from './source-store.js';
+import { SourceTopics } from './source-topics.js';
+import { Webhooks } from './webhooks.js';
+
+export interface SourceReport extends StoredSource {
+  problem: string | null;
+}
+
+@Injectable()
+export class SourceReports {
+  constructor(
+    private readonly store: SourceStore,
+    private readonly webhooks: Webhooks,
+    private readonly topics: SourceTopics,
+    metrics: Metrics,
+  ) {
+    metrics.gauge(
+      { name: 'flightline_source_problem', help: '1 while a source cannot take events.', labels: ['source'] },
+      async () => {
+        const sources = await this.list();
+        for (const { name } of sources) webhooks.showCounters(name);
+        return sources.map(({ name, problem }) => [{ source: name }, problem ? 1 : 0]);
+      },
+    );
+  }
+
+  async list(): Promise<SourceReport[]> {
+    return (await this.store.list()).map((source) => ({
+      ...source,
+      problem: this.webhooks.problemOf(source.manifest) ?? this.topics.problemOf(source.manifest) ?? null,
+    }));
+  }
+}

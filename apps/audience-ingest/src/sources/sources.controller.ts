@@ -1,0 +1,47 @@
+import { Controller } from '@nestjs/common';
+import { sourceDefinitions, type SourceDefinition } from '#contracts';
+import { Consume } from '#messaging';
+import { Endpoint, Input, type EndpointInput } from '#service';
+import type { WebhookReply } from './source-intake.js';
+import { SourceReports, type SourceReport } from './source-reports.js';
+import { SourceStore } from './source-store.js';
+import { SourceTopics } from './source-topics.js';
+import { Webhooks } from './webhooks.js';
+
+@Controller()
+export class SourcesController {
+  constructor(
+    private readonly webhooks: Webhooks,
+    private readonly reports: SourceReports,
+    private readonly store: SourceStore,
+    private readonly topics: SourceTopics,
+  ) {}
+
+  @Endpoint({
+    method: 'POST',
+    path: '/v1/sources/:name',
+    scope: 'signature',
+    status: 202,
+    summary: "Take a vendor's webhook, as its Source manifest describes",
+    streamedBody: { 'application/json': null },
+  })
+  receive(@Input() { params, request }: EndpointInput): Promise<WebhookReply> {
+    return this.webhooks.receive(params.name!, request);
+  }
+
+  @Endpoint({
+    method: 'GET',
+    path: '/v1/sources',
+    scope: ['read', 'campaigns'],
+    summary: 'List the sources, with their counts and problems',
+  })
+  async list(): Promise<{ sources: SourceReport[] }> {
+    return { sources: await this.reports.list() };
+  }
+
+  @Consume(sourceDefinitions)
+  async define(definitions: SourceDefinition[]): Promise<void> {
+    await this.store.define(definitions);
+    this.topics.refresh();
+  }
+}

@@ -1,0 +1,136 @@
+import type { IncomingMessage } from 'node:http';
+import { Inject, Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
+import { isSigned, signatureFault, type SourceManifest, type WebhookRequest } from '#crm-sources';
+import { quote } from '#identity';
+import {
+  ENVIRONMENT,
+  hasScope,
+  isSameSecret,
+  Log,
+  Metrics,
+  Problem,
+  readBody,
+  TokenVerifier,
+} from '#service';
+import { SourceIntake, type WebhookReply } from './source-intake.js';
+import { SourceStore } from './source-store.js';
+
+const MAX_BODY_BYTES = 16 * 1024 * 1024;
+const SMALL_BODY_BYTES = 1024 * 1024;
+const LARGE_BODIES_AT_ONCE = 2;
+
+/** `POST /v1/sources/NAME`: finds the source, proves the sender, and passes the body on. */
+@Injectable()
+export class Webhooks {
+  private readonly refusals: ReturnType<Metrics['counter']>;
+  /** Further large bodies wait in their sockets. Those of senders not yet proved hold up no others. */
+  private readonly largeBodies = {
+    proved: pLimit(LARGE_BODIES_AT_ONCE),
+    unproved: pLimit(LARGE_BODIES_AT_ONCE),
+  };
+
+  constructor(
+    private readonly store: SourceStore,
+    private readonly intake: SourceIntake,
+    private readonly tokens: TokenVerifier,
+    private readonly log: Log,
+    @Inject(ENVIRONMENT) private readonly environment: NodeJS.ProcessEnv,
+    metrics: Metrics,
+  ) {
+    this.refusals = metrics.counter({
+      name: 'flightline_source_refused_requests_total',
+      help: 'Webhook requests that failed authentication.',
+      labels: ['source'],
+    });
+  }
+
+  /** Prometheus misses the first step of a counter that it has not seen at zero. */
+  showCounters(source: string): void {
+    this.refusals.inc({ source }, 0);
+    this.intake.showCounters(source);
+  }
+
+  problemOf(source: SourceManifest): string | undefined {
+    if (!source.secret_env || this.secretOf(source)) return undefined;
+    return `${source.secret_env} is not set in the environment of audience-ingest; set it and restart`;
+  }
+
+  async receive(name: string, request: IncomingMessage): Promise<WebhookReply> {
+    const source = await this.store.find(name);
+    if (!source || source.topic)
+      throw new Problem(
+        404,
+        'unknown_source',
+        `no source named ${quote(name)} has a webhook; apply a Source manifest without "topic"`,
+      );
+    try {
+      return await this.authenticateAndAccept(source, request);
+    } catch (error) {
+      if (
+        error instanceof Problem &&
+        (error.status === 401 || error.status === 403 || error.code === 'secret_unset')
+      ) {
+        this.refusals.inc({ source: name });
+        this.log.warn({ source: name, reason: error.message }, 'refused a webhook');
+      }
+      throw error;
+    }
+  }
+
+  private async authenticateAndAccept(
+    source: SourceManifest,
+    request: IncomingMessage,
+  ): Promise<WebhookReply> {
+    const headers = request.headers as WebhookRequest['headers'];
+    const secretToCheck = await this.checkHeaders(source, headers);
+    const accept = async (): Promise<WebhookReply> => {
+      const webhook = {
+        url: request.url ?? '',
+        headers,
+        body: await readBody(request, MAX_BODY_BYTES),
+        nowMs: Date.now(),
+      };
+      const fault = secretToCheck && signatureFault(webhook, secretToCheck, source);
+      if (fault) throw new Problem(401, 'invalid_signature', fault);
+      return this.intake.acceptRequest(source, webhook);
+    };
+    const isSmall = Number(headers['content-length']) <= SMALL_BODY_BYTES && !headers['content-encoding'];
+    return isSmall ? accept() : this.largeBodies[secretToCheck ? 'unproved' : 'proved'](accept);
+  }
+
+  /** Resolves to the secret when the sender has yet to be proved by the body's signature. */
+  private async checkHeaders(
+    source: SourceManifest,
+    headers: WebhookRequest['headers'],
+  ): Promise<string | undefined> {
+    const [secret, token] = [this.secretOf(source), /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1]];
+    if (secret && token && isSameSecret(token, secret)) return undefined;
+    const mayBeSigned = secret !== undefined && isSigned(headers, source);
+    try {
+      await this.checkToken(token);
+      return undefined;
+    } catch (error) {
+      if (mayBeSigned) return secret;
+      // A vendor sends again after a 503, and drops the event after a 401.
+      const problem = this.problemOf(source);
+      throw problem ? new Problem(503, 'secret_unset', problem) : error;
+    }
+  }
+
+  private async checkToken(token: string | undefined): Promise<void> {
+    if (!token)
+      throw new Problem(
+        401,
+        'missing_token',
+        'send the vendor\'s signature, or the source\'s secret as "Authorization: Bearer SECRET"',
+      );
+    if (!hasScope(await this.tokens.verify(token), 'events'))
+      throw new Problem(403, 'wrong_scope', 'this route needs a token with the scope events');
+  }
+
+  /** A secret that came from a file often ends in a line break. */
+  private secretOf({ secret_env: variable }: SourceManifest): string | undefined {
+    return (variable && this.environment[variable]?.trim()) || undefined;
+  }
+}
