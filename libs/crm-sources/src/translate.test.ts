@@ -151,7 +151,7 @@ describe('HubSpot', () => {
   const read = reader('hubspot', { ...maid, ...consent, traits: ['stage'] });
   const base = { occurredAt: MS, objectId: 173595202426, subscriptionType: 'contact.propertyChange' };
   const about = { occurred_at: TIME, contact: '173595202426' };
-  const forgotten = { action: 'identify', traits: { stage: null }, fields: { 's/maid': [] } };
+  const forgotten = { action: 'identify', traits: { stage: null }, ids: [] };
 
   test.each([
     [
@@ -238,9 +238,9 @@ describe('Salesforce', () => {
     ]);
   });
 
-  test.each(['DELETE', 'GAP_DELETE'])('%s clears what the source said', (changeType) => {
+  test.each(['DELETE', 'GAP_DELETE'])('%s clears the contact', (changeType) => {
     expect(read({ detail: event({ changeType }) })).toEqual([
-      identify({ vip: null, tier: null, city: null }),
+      { ...identify({ vip: null, tier: null, city: null }), ids: [] },
     ]);
   });
 

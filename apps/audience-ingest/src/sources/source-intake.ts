@@ -130,6 +130,7 @@ export class SourceIntake {
   /** The events are safe by now, so a failure to count them must not have them sent again. */
   private async count(source: string, { counts, ignoredBecause }: Tally): Promise<void> {
     for (const outcome of OUTCOMES) this.events.inc({ source, outcome }, counts[outcome]);
+    this.intake.count('ignored', counts.ignored);
     for (const [reason, amount] of ignoredBecause) this.ignored.inc({ source, reason }, amount);
     await this.store
       .count(source, counts)

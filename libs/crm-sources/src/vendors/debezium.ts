@@ -64,7 +64,7 @@ function translate(event: Fields, source: Source): Outcome[] {
         read: readerOf(change.after),
         readBefore,
         membership,
-        isDeleted,
+        deleted: isDeleted ? 'row' : undefined,
       },
       source,
     );
