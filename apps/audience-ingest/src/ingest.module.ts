@@ -10,13 +10,23 @@ import { Memberships } from './memberships/memberships.js';
 import { RejectReview } from './rejects/reject-review.js';
 import { RejectsController } from './rejects/rejects.controller.js';
 import { Rejects } from './rejects/rejects.js';
+import { RuleEvaluator } from './rules/rule-evaluator.js';
+import { RulesController } from './rules/rules.controller.js';
+import { sourceControllers, sourceProviders } from './sources/index.js';
 import { TraceController } from './trace/trace.controller.js';
 import { Tracer } from './trace/tracer.js';
 import { Resends } from './upkeep/resends.js';
 import { Sweeper } from './upkeep/sweeper.js';
 
 @Module({
-  controllers: [AudiencesController, EventsController, RejectsController, TraceController],
+  controllers: [
+    AudiencesController,
+    EventsController,
+    RejectsController,
+    RulesController,
+    TraceController,
+    ...sourceControllers,
+  ],
   providers: [
     AudienceDefinitions,
     AudienceReports,
@@ -26,9 +36,11 @@ import { Sweeper } from './upkeep/sweeper.js';
     RejectReview,
     Rejects,
     Resends,
+    RuleEvaluator,
     SubjectHasher,
     Sweeper,
     Tracer,
+    ...sourceProviders,
   ],
 })
 export class IngestModule {}

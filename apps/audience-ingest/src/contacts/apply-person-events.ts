@@ -5,8 +5,10 @@ import { erase } from '../consent/erase.js';
 import { causeOf, factOfEvent, stampOf, type ArrivedEvent } from '../events/arrived-event.js';
 import type { Touch } from '../memberships/decide.js';
 import type { MembershipWriter } from '../memberships/memberships.js';
+import { readRules } from '../rules/read-rules.js';
 import type { ContactDraft } from './contact-draft.js';
 import { openDrafts, saveDrafts } from './contact-drafts.js';
+import type { Rule } from './contact-membership.js';
 import { readContacts } from './contact-sql.js';
 import { forgetUsers, learn, newContact, usersOf } from './contact.js';
 
@@ -43,6 +45,12 @@ function applyAll(
     applyTo(draft, arrived, writer);
   }
   return had.union(usersOf(draft.contact));
+}
+
+function evaluateRules(draft: ContactDraft, rules: Rule[]): void {
+  if (!draft.describedBy) return;
+  const cause = { ...draft.describedBy, reason: 'rule' as const };
+  for (const rule of rules) draft.evaluate(rule, cause);
 }
 
 /** Stores what events say of contacts and of consent, and resolves to the pairs that this may have changed. */
@@ -82,8 +90,10 @@ export async function applyPersonEvents(writer: MembershipWriter, events: Arrive
   ];
   const states = await readUserConsents(transaction, hasher, named);
   const erasedUsers = new Set(named.filter((userKey) => states.get(userKey) === 'erased'));
+  const rules = await readRules(writer.audiences);
   for (const draft of drafts.values()) {
     if (draft.describedBy) forgetUsers(draft.contact, erasedUsers);
+    evaluateRules(draft, rules);
   }
   const touches = await saveDrafts(writer, [...drafts.values()]);
   await erase(writer, erasedContacts, [...erasedUsers]);
