@@ -1,1 +1,2 @@
-export {};
+export * from './replies.js';
+export * from './topics.js';

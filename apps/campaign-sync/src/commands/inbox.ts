@@ -1,0 +1,103 @@
+import { createHash } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Database, type Transaction } from '#database';
+import { identityOf } from '#manifests';
+import { ChangeLog, type Entry } from '../storage/change-log.js';
+import { storable } from '../storage/object-record.js';
+import { supersede } from '../storage/supersede.js';
+import type { Command } from './command.js';
+import type { Rejection } from './read-message.js';
+
+/** `conflict`: another command has this id. */
+export type Receipt = 'stored' | 'repeat' | 'conflict';
+
+const SAVE_REQUESTS = `
+  INSERT INTO objects AS known (identity, kind, manifest, deleting, issued_at, command_id, requested_by, status)
+  SELECT identity, kind, manifest::json, $4 = 'delete', coalesce($5, clock_timestamp()), $6, $7,
+         CASE $4 WHEN 'forget' THEN 'gone' ELSE 'pending' END
+  FROM unnest($1::text[], $2::text[], $3::text[]) AS asked (identity, kind, manifest)
+  ON CONFLICT (identity) DO UPDATE SET
+    manifest = excluded.manifest, deleting = excluded.deleting, status = excluded.status,
+    issued_at = greatest(excluded.issued_at, known.issued_at), generation = excluded.generation,
+    command_id = excluded.command_id, requested_by = excluded.requested_by,
+    message = NULL, stopped_at = NULL, tries = 0, due_at = now(), changed = NULL,
+    handoff = NULL, handoff_outcome = NULL, was_in_sync = false, drift = '[]',
+    xandr_id = CASE WHEN $4 <> 'forget' THEN known.xandr_id END
+  WHERE $5::timestamptz IS NULL OR known.issued_at <= $5
+  RETURNING identity`;
+
+/** Stores what commands ask for. From then on the work survives anything. */
+@Injectable()
+export class Inbox {
+  constructor(
+    private readonly database: Database,
+    private readonly changes: ChangeLog,
+  ) {}
+
+  accept(command: Command): Promise<Receipt> {
+    const { id, action, manifests, requestedBy, issuedAt } = command;
+    const fingerprint = createHash('sha256')
+      .update(JSON.stringify([action, manifests]))
+      .digest('hex');
+    return this.database.transaction(async (transaction) => {
+      await transaction.lock('objects');
+      const [earlier] = await transaction.query<{ fingerprint: string }>(
+        'SELECT fingerprint FROM commands WHERE id = $1',
+        [id],
+      );
+      if (earlier) return earlier.fingerprint === fingerprint ? 'repeat' : 'conflict';
+      await transaction.execute(
+        'INSERT INTO commands (id, action, fingerprint, requested_by, issued_at) VALUES ($1, $2, $3, $4, coalesce($5, now()))',
+        [id, action, fingerprint, requestedBy, issuedAt],
+      );
+      await this.changes.publish(transaction, await this.saveRequests(transaction, command));
+      return 'stored';
+    });
+  }
+
+  /** For a producer on Kafka, who gets no reply. */
+  reject({ id, requestedBy, reason }: Rejection, messageId: string): Promise<void> {
+    const message = storable(reason);
+    return this.database.transaction(async (transaction) => {
+      await transaction.execute(
+        `INSERT INTO commands (id, fingerprint, requested_by, issued_at, rejection) VALUES ($1, '', $2, now(), $3)
+         ON CONFLICT DO NOTHING`,
+        [id, requestedBy, message],
+      );
+      await this.changes.publish(transaction, [
+        { id: messageId, type: 'rejected', object: null, command_id: id, requested_by: requestedBy, message },
+      ]);
+    });
+  }
+
+  private async saveRequests(transaction: Transaction, command: Command): Promise<Entry[]> {
+    const { id, action, manifests, requestedBy, issuedAt } = command;
+    const identities = manifests.map(identityOf);
+    const saved = await transaction.query<{ identity: string }>(SAVE_REQUESTS, [
+      identities,
+      manifests.map(({ kind }) => kind),
+      manifests.map((manifest) => JSON.stringify(manifest)),
+      action,
+      issuedAt,
+      id,
+      requestedBy,
+    ]);
+    const forgotten = action === 'forget' ? saved.map(({ identity }) => identity) : [];
+    await transaction.execute(
+      `INSERT INTO command_objects (command_id, identity, position, outcome)
+       SELECT $1, identity, position, CASE WHEN identity = ANY ($3) THEN 'forgotten' ELSE 'pending' END
+       FROM unnest($2::text[]) WITH ORDINALITY AS asked (identity, position)`,
+      [id, identities, forgotten],
+    );
+    return [
+      ...(await supersede(transaction, identities)),
+      ...forgotten.map((object): Entry => ({
+        type: 'done',
+        object,
+        command_id: id,
+        requested_by: requestedBy,
+        message: 'forgotten',
+      })),
+    ];
+  }
+}

@@ -1,0 +1,70 @@
+import { Module } from '@nestjs/common';
+import {
+  audienceDefinitions,
+  campaignChanges,
+  campaignCommands,
+  sourceDefinitions,
+  splitsDesired,
+  splitsOutcomes,
+} from '#contracts';
+import type { ServiceDefinition } from '#service';
+import { XandrModule } from '#xandr';
+import { CommandsController } from './commands/commands.controller.js';
+import { History } from './commands/history.js';
+import { Inbox } from './commands/inbox.js';
+import { DriftLog } from './drift/drift-log.js';
+import { DriftWatch } from './drift/drift-watch.js';
+import { DriftController } from './drift/drift.controller.js';
+import { Inventory } from './drift/inventory.js';
+import { Planner } from './plans/planner.js';
+import { PlansController } from './plans/plans.controller.js';
+import { PullController } from './pull/pull.controller.js';
+import { Puller } from './pull/puller.js';
+import { Journal } from './reconciling/journal.js';
+import { OutcomesController } from './reconciling/outcomes.controller.js';
+import { Reconciler } from './reconciling/reconciler.js';
+import { Results } from './reconciling/results.js';
+import { Steps } from './reconciling/steps.js';
+import { Worklist } from './reconciling/worklist.js';
+import { settings } from './settings.js';
+import { createTables } from './storage/1-create-tables.js';
+import { ChangeLog } from './storage/change-log.js';
+import { ObjectRecord } from './storage/object-record.js';
+
+@Module({
+  imports: [XandrModule],
+  controllers: [CommandsController, PlansController, DriftController, PullController, OutcomesController],
+  providers: [
+    Inbox,
+    History,
+    Planner,
+    Puller,
+    Reconciler,
+    Worklist,
+    Steps,
+    Journal,
+    Results,
+    DriftWatch,
+    DriftLog,
+    Inventory,
+    ChangeLog,
+  ],
+})
+class CampaignSyncModule {}
+
+export const service: ServiceDefinition = {
+  name: 'campaign-sync',
+  routePrefixes: ['/v1/campaigns'],
+  settings,
+  entities: [ObjectRecord],
+  migrations: [createTables],
+  topics: [
+    campaignCommands,
+    campaignChanges,
+    audienceDefinitions,
+    sourceDefinitions,
+    splitsDesired,
+    splitsOutcomes,
+  ],
+  module: CampaignSyncModule,
+};

@@ -1,0 +1,179 @@
+import { type LineItemManifest, writableFields } from '#manifests';
+import { describeChanges } from '../fields/describe.js';
+import { type Fields, isFields, listOf, type XandrObject } from '../fields/fields.js';
+import { patchFor } from '../fields/patch.js';
+import {
+  afterEdits,
+  allEntries,
+  describeEdits,
+  type IntervalEdit,
+  intervalEdits,
+  intervalsOf,
+} from '../intervals/edits.js';
+import { narrowFlights } from '../intervals/narrow-flights.js';
+import { planProfile, type ProfilePlan } from '../line-item-parts/profile.js';
+import { planSplits, splitsLookups } from '../line-item-parts/splits.js';
+import { targetingLookups } from '../line-item-parts/targeting.js';
+import { insertionOrders, lineItems, profiles } from '../observing/listing.js';
+import type { Desired, World } from '../observing/world.js';
+import {
+  activateSteps,
+  createInactive,
+  findObject,
+  findOrAllowCreate,
+  listingOf,
+  pauseSteps,
+  refuseIfArchived,
+} from '../planning/advertiser-objects.js';
+import { declaredFields } from '../planning/declared-fields.js';
+import { PlanError } from '../planning/plan-error.js';
+import { type OrderLink, wantedOrders } from '../planning/relations.js';
+import { inPhaseOrder, KNOWN_LATER, type ObjectPlan, type Phase, type Step } from '../planning/step.js';
+import { deleteStep, type Place, updateSteps } from '../planning/writes.js';
+import { stagedEditsOf } from './insertion-order.js';
+import type { Kind } from './kind.js';
+
+type LineItem = Desired<LineItemManifest>;
+
+function placeOf(lineItem: LineItem, phase: Phase, orders: OrderLink[] = []): Place {
+  const needs = orders.flatMap(({ desired }) =>
+    desired ? { identity: desired.identity, through: 'order' as const } : [],
+  );
+  const uncreated = orders.find(({ current }) => !current);
+  const waitingFor = uncreated && `the insertion order "${uncreated.name}"`;
+  return { key: phase, phase, subject: 'LineItem', listing: listingOf(lineItem), needs, waitingFor };
+}
+
+function orderReference({ name, current, desired }: OrderLink): Fields {
+  if (!current && !desired)
+    throw new PlanError(`There is no insertion order "${name}". Correct it, or add the order.`);
+  return { id: current?.id ?? `${name} ${KNOWN_LATER}` };
+}
+
+function wantedFields({ manifest }: LineItem, orders: OrderLink[], profile: ProfilePlan): Fields {
+  return {
+    ...declaredFields(manifest, ['state', 'insertion_orders', 'targeting', 'splits']),
+    ...(manifest.insertion_orders && { insertion_orders: orders.map(orderReference) }),
+    ...(profile.id !== undefined && { profile_id: profile.id }),
+  };
+}
+
+function editSteps(place: Place, current: XandrObject, fields: Fields, edits: IntervalEdit[]): Step[] {
+  const body = patchFor(fields, current, writableFields('LineItem', current));
+  if (edits.length > 0) body.budget_intervals = allEntries(intervalsOf(current), edits);
+  return updateSteps(place, current.id, body, [...describeChanges(fields, current), ...describeEdits(edits)]);
+}
+
+/** Where an order cannot hold its old and new dates at once, the flights give way before it changes. */
+function narrowing(
+  current: XandrObject,
+  edits: IntervalEdit[],
+  orders: OrderLink[],
+  world: World,
+): IntervalEdit[] {
+  const staged = orders.map(({ desired, current: order }) => {
+    const changes = desired && order && !desired.deleting ? stagedEditsOf(desired, order, world) : undefined;
+    return { room: afterEdits(intervalsOf(order), changes?.before ?? []), moves: changes?.movesDatesFirst };
+  });
+  if (!staged.some(({ moves }) => moves)) return [];
+  return narrowFlights(
+    intervalsOf(current),
+    edits,
+    staged.flatMap(({ room }) => room),
+  );
+}
+
+function changeSteps(
+  lineItem: LineItem,
+  current: XandrObject,
+  wanted: Fields,
+  orders: OrderLink[],
+  world: World,
+): Step[] {
+  const { budget_intervals, ...fields } = wanted;
+  const edits = intervalEdits({ budget_intervals }, current, world.now);
+  const first = edits.length > 0 ? narrowing(current, edits, orders, world) : [];
+  return [
+    ...editSteps(placeOf(lineItem, 'narrow-flights'), current, {}, first),
+    ...editSteps(placeOf(lineItem, 'line-item', orders), current, fields, edits),
+  ];
+}
+
+function alertsOf(current: XandrObject | undefined): string[] {
+  const { pauses, warnings } = isFields(current?.alerts) ? current.alerts : ({} as Fields);
+  return [...listOf(warnings), ...listOf(pauses)].map(({ id, message }) =>
+    typeof message === 'string' ? message : `Alert ${id}`,
+  );
+}
+
+function planWhole(lineItem: LineItem, current: XandrObject | undefined, world: World): ObjectPlan {
+  const orders = wantedOrders(lineItem, world);
+  const profile = planProfile(lineItem, current, world);
+  const wanted = wantedFields(lineItem, orders, profile);
+  const splits = planSplits(lineItem, current, world);
+  const steps = inPhaseOrder([
+    ...pauseSteps(lineItem, current),
+    ...profile.steps,
+    ...(current
+      ? changeSteps(lineItem, current, wanted, orders, world)
+      : [
+          createInactive(placeOf(lineItem, 'line-item', orders), {
+            line_item_type: 'standard_v2',
+            ...wanted,
+          }),
+        ]),
+    ...splits.steps,
+    ...activateSteps(lineItem, current, placeOf(lineItem, 'activate-line-item', orders)),
+  ]);
+  refuseIfArchived(current, steps);
+  const notes = steps.length > 0 ? splits.notes : [];
+  return {
+    exists: current !== undefined,
+    xandrId: current?.id,
+    steps,
+    notes,
+    warnings: [...profile.warnings, ...splits.warnings],
+    alerts: alertsOf(current),
+  };
+}
+
+export const lineItem: Kind<LineItemManifest> = {
+  lookups(desired, world) {
+    const { advertiser_id, targeting } = desired.manifest;
+    return [
+      insertionOrders(advertiser_id),
+      lineItems(advertiser_id),
+      ...(targeting ? [profiles(advertiser_id), ...targetingLookups(targeting, world)] : []),
+      ...splitsLookups(desired, world),
+    ];
+  },
+
+  plan(desired, world) {
+    const current = findOrAllowCreate(desired, world);
+    try {
+      return planWhole(desired, current, world);
+    } catch (error) {
+      // Whatever holds up the rest, a line item that is to stop spending stops now.
+      const steps = world.purpose === 'apply' && !current?.is_archived ? pauseSteps(desired, current) : [];
+      if (steps.length === 0) throw error;
+      return { exists: true, xandrId: current?.id, steps };
+    }
+  },
+
+  planDeletion(desired, world) {
+    const current = findObject(desired, world);
+    if (!current) return { exists: false, steps: [] };
+    return {
+      exists: true,
+      xandrId: current.id,
+      steps: [
+        deleteStep(
+          { ...placeOf(desired, 'line-item'), key: 'delete' },
+          current,
+          writableFields('LineItem', current),
+        ),
+      ],
+      notes: ['Its splits, flights and trackers go with it, for good. Its profile stays.'],
+    };
+  },
+};

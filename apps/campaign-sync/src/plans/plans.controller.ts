@@ -1,0 +1,24 @@
+import { Controller } from '@nestjs/common';
+import type { z } from 'zod';
+import type { PlanReply } from '#contracts';
+import { Endpoint, type EndpointInput, Input } from '#service';
+import { MAX_COMMAND_BYTES, subjectSchema } from '../commands/command.js';
+import { Planner } from './planner.js';
+import { asProblem } from './xandr-problem.js';
+
+@Controller()
+export class PlansController {
+  constructor(private readonly planner: Planner) {}
+
+  @Endpoint({
+    method: 'POST',
+    path: '/v1/campaigns/plan',
+    scope: ['read', 'campaigns'],
+    summary: 'What applying manifests, or deleting objects, would change; writes nothing',
+    body: subjectSchema,
+    maxBodyBytes: MAX_COMMAND_BYTES,
+  })
+  plan(@Input() { body }: EndpointInput<z.output<typeof subjectSchema>>): Promise<PlanReply> {
+    return this.planner.plan(body).catch(asProblem);
+  }
+}

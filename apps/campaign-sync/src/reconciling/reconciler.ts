@@ -1,0 +1,111 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { Term } from '#database';
+import { InjectSettings, Leadership, Log, type Loop, Peers } from '#service';
+import { XandrClient } from '#xandr';
+import { observe } from '../observing/observe.js';
+import { World } from '../observing/world.js';
+import { checkRules, findingText } from '../planning/check-rules.js';
+import type { Settings } from '../settings.js';
+import { Results } from './results.js';
+import { Steps, type Turn } from './steps.js';
+import { Task } from './task.js';
+import { walkPhases } from './walk-phases.js';
+import { Worklist } from './worklist.js';
+
+const POLL_MS = 300;
+const LONGEST_PASS_MS = 30_000;
+
+/** The one loop, for every kind: observe, plan, apply. It runs on the replica that leads. */
+@Injectable()
+export class Reconciler implements OnApplicationBootstrap {
+  private loop?: Loop;
+
+  constructor(
+    private readonly leadership: Leadership,
+    private readonly worklist: Worklist,
+    private readonly steps: Steps,
+    private readonly results: Results,
+    private readonly xandr: XandrClient,
+    private readonly peers: Peers,
+    private readonly log: Log,
+    @InjectSettings() private readonly settings: Settings,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    this.loop = this.leadership.repeat('campaigns', POLL_MS, (term, shutdown) => this.pass(term, shutdown));
+  }
+
+  wake(): void {
+    this.loop?.wake();
+  }
+
+  private async pass(term: Term, shutdown: AbortSignal): Promise<boolean> {
+    const startedAt = await this.worklist.dueTime();
+    if (!startedAt) return false;
+    // Loaded before Xandr is read, so that what is seen is newer than any write that it has to settle.
+    const tasks = (await this.worklist.load()).map((record) => new Task(record));
+    const world = new World(
+      tasks.map(({ desired }) => desired),
+      'apply',
+    );
+    await observe(world, { xandr: this.xandr, peers: this.peers });
+    const working = tasks.filter(({ hold }) => !hold);
+    for (const task of working) task.replan(world);
+    if (await this.dropsOlderNames(term, working)) return true;
+    await this.settleOpenWrites({ term, world }, working, startedAt);
+    this.failRuleBreakers(world, tasks);
+    await this.apply({ term, world }, tasks, new Set(working), shutdown);
+    return false;
+  }
+
+  private async dropsOlderNames(term: Term, tasks: Task[]): Promise<boolean> {
+    const found = tasks.flatMap(({ record, plan }) =>
+      plan?.xandrId ? { record, xandrId: plan.xandrId } : [],
+    );
+    const dropped = new Set(found.length > 0 ? await this.worklist.dropOlderNames(term, found) : []);
+    return tasks.some(({ record }) => dropped.has(record.identity));
+  }
+
+  private async settleOpenWrites(turn: Turn, tasks: Task[], startedAt: Date): Promise<void> {
+    for (const task of tasks.filter(({ record }) => record.open_write)) {
+      const age = startedAt.getTime() - (task.record.write_sent_at?.getTime() ?? 0);
+      await this.steps.settleOpenWrite(turn, task, age >= this.settings.FLIGHTLINE_LOST_WRITE_WAIT);
+      if (!task.hold) task.replan(turn.world);
+    }
+  }
+
+  private failRuleBreakers(world: World, tasks: Task[]): void {
+    const errors = checkRules(world).filter(({ severity }) => severity === 'error');
+    for (const [index, findings] of Map.groupBy(errors, (finding) => finding.index)) {
+      const task = tasks[index];
+      if (!task || task.record.status !== 'pending' || task.hold?.failed === false) continue;
+      task.plan = undefined;
+      task.fail(findings.map(findingText).join('\n'));
+    }
+  }
+
+  private async apply(turn: Turn, tasks: Task[], unsaved: Set<Task>, shutdown: AbortSignal): Promise<void> {
+    const deadline = performance.now() + LONGEST_PASS_MS;
+    await walkPhases({
+      world: turn.world,
+      tasks,
+      take: (task, step) => this.steps.take(turn, task, step),
+      isOutOfTime: () => shutdown.aborted || !turn.term.isLive || performance.now() > deadline,
+      afterPhase: async () => {
+        const ended = [...unsaved].filter((task) => task.isComplete || task.hold);
+        await this.results.save(turn.term, ended);
+        for (const task of ended) {
+          unsaved.delete(task);
+          this.logHold(task);
+        }
+      },
+    });
+  }
+
+  private logHold({ hold, record }: Task): void {
+    if (!hold || hold.reason === record.message) return;
+    const fields = { object: record.identity, command_id: record.command_id, reason: hold.reason };
+    if (hold.failed) this.log.warn(fields, 'object failed');
+    else this.log.debug(fields, 'object waits');
+  }
+}

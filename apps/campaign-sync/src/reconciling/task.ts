@@ -1,0 +1,65 @@
+import { planFor } from '../kinds/kinds.js';
+import type { Desired, World } from '../observing/world.js';
+import { isFinal, messageOf } from '../planning/failures.js';
+import { type ObjectPlan, type Phase, PHASES, type Step } from '../planning/step.js';
+import { memoryOf, type ObjectRecord } from '../storage/object-record.js';
+
+/** Why an object takes no more steps in this pass. */
+export interface Hold {
+  phase: Phase;
+  /** Otherwise it waits, and a later pass goes on. */
+  failed: boolean;
+  reason: string;
+}
+
+/** One object during one pass. */
+export class Task {
+  readonly desired: Desired;
+  plan?: ObjectPlan;
+  hold?: Hold;
+  /** Whether this pass got anywhere with it, which ends its backoff. */
+  progressed = false;
+
+  constructor(readonly record: ObjectRecord) {
+    // A write with an unknown outcome is settled first, against the manifest that it served.
+    const { manifest, deleting } = record.open_write?.request ?? record;
+    const confirmed = ['applied', 'unchanged'].includes(record.handoff_outcome?.status ?? '');
+    const handoff = record.handoff ? { version: record.handoff.version, confirmed } : undefined;
+    this.desired = { identity: record.identity, manifest, deleting, handoff, ...memoryOf(record) };
+    if (record.status === 'failed')
+      this.hold = { phase: record.stopped_at ?? PHASES[0], failed: true, reason: record.message ?? '' };
+  }
+
+  get next(): Step | undefined {
+    return this.hold ? undefined : this.plan?.steps[0];
+  }
+
+  get isComplete(): boolean {
+    return !this.hold && this.plan?.steps.length === 0;
+  }
+
+  replan(world: World): void {
+    try {
+      this.plan = planFor(this.desired, world);
+    } catch (error) {
+      this.stopOn(error);
+    }
+  }
+
+  wait(reason: string): void {
+    this.hold = { phase: this.phase, failed: false, reason };
+  }
+
+  fail(reason: string): void {
+    this.hold = { phase: this.phase, failed: true, reason };
+  }
+
+  stopOn(error: unknown): void {
+    if (isFinal(error)) this.fail(error.message);
+    else this.wait(`Will try again: ${messageOf(error)}`);
+  }
+
+  private get phase(): Phase {
+    return this.plan?.steps[0]?.phase ?? PHASES[0];
+  }
+}
