@@ -12,7 +12,7 @@ import { RejectsController } from './rejects/rejects.controller.js';
 import { Rejects } from './rejects/rejects.js';
 import { RuleEvaluator } from './rules/rule-evaluator.js';
 import { RulesController } from './rules/rules.controller.js';
-import { sourceControllers, sourceProviders } from './sources/index.js';
+import { SourcesController, sourceProviders } from './sources/index.js';
 import { TraceController } from './trace/trace.controller.js';
 import { Tracer } from './trace/tracer.js';
 import { Resends } from './upkeep/resends.js';
@@ -25,7 +25,7 @@ import { Sweeper } from './upkeep/sweeper.js';
     RejectsController,
     RulesController,
     TraceController,
-    ...sourceControllers,
+    SourcesController,
   ],
   providers: [
     AudienceDefinitions,
