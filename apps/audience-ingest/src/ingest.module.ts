@@ -6,6 +6,8 @@ import { SubjectHasher } from './consent/subject-hasher.js';
 import { EventRequests } from './events/event-requests.js';
 import { EventsController } from './events/events.controller.js';
 import { Intake } from './events/intake.js';
+import { Importer } from './imports/importer.js';
+import { ImportsController } from './imports/imports.controller.js';
 import { Memberships } from './memberships/memberships.js';
 import { RejectReview } from './rejects/reject-review.js';
 import { RejectsController } from './rejects/rejects.controller.js';
@@ -22,6 +24,7 @@ import { Sweeper } from './upkeep/sweeper.js';
   controllers: [
     AudiencesController,
     EventsController,
+    ImportsController,
     RejectsController,
     RulesController,
     TraceController,
@@ -31,6 +34,7 @@ import { Sweeper } from './upkeep/sweeper.js';
     AudienceDefinitions,
     AudienceReports,
     EventRequests,
+    Importer,
     Intake,
     Memberships,
     RejectReview,

@@ -6,3 +6,5 @@ export { discardDrafts } from './output/draft-file.js';
 export { encodeFile, type EncodeOptions } from './output/encode-file.js';
 export type { WrittenFile } from './output/part-writer.js';
 export { RejectsFile } from './output/rejects-file.js';
+export { oneAudience, type AudienceBatch } from './one-audience.js';
+export { textLineBlocks } from './input/text-line-blocks.js';

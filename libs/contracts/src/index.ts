@@ -2,6 +2,7 @@ export * from './topic.js';
 export * from './avro/codec.js';
 export * from './events/index.js';
 export * from './audiences/index.js';
+export * from './imports/index.js';
 export * from './auth/index.js';
 export * from './campaigns/index.js';
 export * from './deliveries/index.js';

@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { EncodeFlags } from './files/encode.js';
 import { byteSize, positiveInteger, withReadFlags, type ReadFlags } from './files/flags.js';
+import type { ImportFlags } from './files/import.js';
 
 const FILE = 'CSV, TSV, .xlsx, a list of IDs, JSON lines or BSS, gzipped or not; - for standard input';
 
@@ -38,5 +39,25 @@ export function registerFileCommands(program: Command): void {
       .argument('<file>', FILE),
   ).action(async (file: string, flags: ReadFlags) =>
     (await import('./files/inspect.js')).inspect(file, flags),
+  );
+
+  withReadFlags(
+    program
+      .command('import')
+      .description("Add a file's users to an audience, remove them, or make the audience equal to the file")
+      .argument('<file>', FILE)
+      .requiredOption('--audience <key>', 'the audience')
+      .addOption(new Option('--remove', 'remove the users instead of adding them').conflicts('replace'))
+      .option('--replace', 'the file is a full snapshot: also remove the members that it leaves out')
+      .option('--dry-run', 'give the counts and change nothing')
+      .option('--force', 'take a snapshot that is empty, has many rejected rows, or removes more than half')
+      .option('--as-of <time>', 'when the file was true; a later event is not undone (default: now)')
+      .option(
+        '--segment <id-or-code>',
+        "of a file that names several segments, the one to take; '*' takes all",
+      )
+      .option('--json', 'print the counts as JSON'),
+  ).action(async (file: string, flags: ImportFlags) =>
+    (await import('./files/import.js')).importFile(file, flags),
   );
 }

@@ -9,6 +9,7 @@ import {
 } from '#bss';
 import { InvalidInput, quote } from '#identity';
 import { Batch, unreadable, type ReadOptions } from '../batch.js';
+import { isBlank } from '../table/cells.js';
 import { entryOfRecord } from './avro-records.js';
 
 /** Xandr's examples use the first set, and its sample account the second. */
@@ -72,7 +73,7 @@ export async function* readLegacyLines(
     const batch = new Batch();
     for (const text of block.toString(isUnicode ? 'utf8' : 'latin1', 0, block.length - 1).split('\n')) {
       row++;
-      if (text.trim() === '' || text === '\x1a') continue;
+      if (isBlank(text.split(format.separators.segments))) continue;
       batch.rows++;
       try {
         const line = splitLegacyLine(format, text);

@@ -60,11 +60,18 @@ function parseSegments(format: LegacyFormat, block: string, isRemoval: boolean):
   return texts.map((text) => parseSegment(format, text, isRemoval));
 }
 
+/** A spreadsheet takes separator 1 for its own, and pads short rows with it. */
+function withoutPadding(text: string, padding: string): string {
+  let end = text.length;
+  while (text[end - 1] === padding) end--;
+  return text.slice(0, end);
+}
+
 export function splitLegacyLine(format: LegacyFormat, line: string): LegacyLine {
   const { separators } = format;
-  const [body, domain] = cut(line, separators.domain);
-  const [head, removals = ''] = cut(body, separators.removals);
-  const [uid, additions = ''] = cut(head, separators.segments);
+  const [uid, rest = ''] = cut(line, separators.segments);
+  const [body, domain] = cut(withoutPadding(rest, separators.segments), separators.domain);
+  const [additions, removals = ''] = cut(body, separators.removals);
   const segments = parseSegments(format, additions, false).concat(parseSegments(format, removals, true));
   if (segments.length === 0)
     throw invalid(`the line has no segment after separator 1, ${quote(separators.segments)}`);

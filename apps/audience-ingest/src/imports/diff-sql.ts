@@ -1,0 +1,135 @@
+import type { Transaction } from '#database';
+import type { Audience } from '../audiences/audience.js';
+import type { ImportJob } from './import-request.js';
+
+const PAGE_SIZE = 10_000;
+
+/** A user on whom the file and the audience may differ. The pipeline has the last word. */
+export interface Difference {
+  user_key: string;
+  /** False for a user whom a snapshot leaves out. */
+  listed: boolean;
+  added: boolean;
+  value: number;
+  ttl_minutes: number | null;
+  starts_ms: string | null;
+  fact_us: string;
+}
+
+/** These statements are planned anew each time, and what goes into their text is numbers of our own. */
+function factTime({ mode, asOfUs }: ImportJob): string {
+  return mode === 'replace' ? `${asOfUs}` : `least(file.occurred_us, ${asOfUs})`;
+}
+
+/**
+ * Whether `stored` already is what `file` asks for. A lifetime that would merely start again counts as the
+ * same until half of it is gone, or a nightly file would send every member every night.
+ */
+function agrees(audience: Audience, job: ImportJob): string {
+  const lifetimeMs = `(coalesce(file.ttl_minutes, ${audience.ttl_minutes ?? 'NULL'}) * 60000::bigint)`;
+  const nowMs = Math.floor(job.startedUs / 1000);
+  const renewedEnd = `(${factTime(job)} / 1000 + ${lifetimeMs})`;
+  return `(file.added AND stored.added AND stored.member AND stored.value = file.value AND stored.sent_value = file.value
+    AND stored.ttl_minutes IS NOT DISTINCT FROM file.ttl_minutes
+    AND stored.sent_expires_ms IS NOT DISTINCT FROM stored.expires_ms
+    AND CASE
+      WHEN ${lifetimeMs} IS NULL THEN stored.expires_ms IS NULL
+        AND greatest(stored.starts_ms, ${nowMs}) = greatest(file.starts_ms, ${nowMs})
+      WHEN file.starts_ms IS NOT NULL THEN stored.expires_ms = file.starts_ms + ${lifetimeMs}
+      ELSE stored.starts_ms IS NULL AND stored.expires_ms <= ${renewedEnd}
+        AND stored.expires_ms >= least(${renewedEnd}, ${nowMs} + ${lifetimeMs} / 2)
+    END) IS TRUE`;
+}
+
+/** Hash joins cost the same whatever the statistics say, and a table that was just filled has none. */
+async function withHashJoins(transaction: Transaction, statements: string): Promise<void> {
+  await transaction.execute(
+    `SET LOCAL work_mem = '128MB'; SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off;
+     ${statements};
+     SET LOCAL enable_nestloop TO DEFAULT; SET LOCAL enable_mergejoin TO DEFAULT`,
+  );
+}
+
+/**
+ * Fills `import_diff`. One pass finds the users for whom any row disagrees; only for those is the deciding
+ * row then chosen, as for events, so that a large file is never sorted.
+ */
+export async function findDifferences(
+  transaction: Transaction,
+  audience: Audience,
+  job: ImportJob,
+): Promise<void> {
+  const terms = 'added, member, value, sent_value, ttl_minutes, starts_ms, expires_ms, sent_expires_ms';
+  await withHashJoins(
+    transaction,
+    `CREATE TEMPORARY TABLE import_suspects ON COMMIT DROP AS
+       SELECT DISTINCT ON (1) coalesce(file.user_key, stored.user_key) AS user_key, ${terms.replace(/\w+/g, 'stored.$&')}
+       FROM import_rows file ${job.mode === 'replace' ? 'FULL' : 'LEFT'} JOIN (
+         SELECT user_key, ${terms} FROM memberships WHERE audience_id = ${audience.id} AND (member OR added)
+       ) stored ON stored.user_key = file.user_key
+       WHERE NOT ${agrees(audience, job)};
+     CREATE TEMPORARY TABLE import_diff ON COMMIT DROP AS
+       SELECT stored.user_key, file.user_key IS NOT NULL AS listed, file.added IS TRUE AS added, file.value,
+         file.ttl_minutes, file.starts_ms, ${factTime(job)}::bigint AS fact_us, stored.member IS TRUE AS was_member
+       FROM import_suspects stored LEFT JOIN (
+         SELECT DISTINCT ON (user_key) import_rows.* FROM import_rows JOIN import_suspects USING (user_key)
+         ORDER BY user_key, occurred_us DESC NULLS FIRST, occurred_us IS NOT NULL AND import_rows.added, place DESC
+       ) file ON file.user_key = stored.user_key
+       WHERE NOT ${agrees(audience, job)}`,
+  );
+}
+
+/** In the order of the index that they will be looked up in. */
+export function differences(transaction: Transaction, listed: boolean): AsyncGenerator<Difference[]> {
+  return transaction.pages(
+    'SELECT * FROM import_diff WHERE listed = $1 ORDER BY user_key',
+    [listed],
+    PAGE_SIZE,
+  );
+}
+
+/** After a snapshot's diff, every other member is in the file as it stands. Call it before settling. */
+export async function countAgreeing(transaction: Transaction, audience: Audience): Promise<number> {
+  const [row] = await transaction.query<{ count: string }>(
+    'SELECT count(*) FROM import_diff WHERE was_member',
+  );
+  return audience.members - Number(row!.count);
+}
+
+/** Dates anew the facts that the file repeats, so that a late, older removal cannot undo them. Counts them. */
+export async function confirmAgreeing(
+  transaction: Transaction,
+  audience: Audience,
+  job: ImportJob,
+): Promise<number> {
+  await withHashJoins(
+    transaction,
+    `CREATE TEMPORARY TABLE import_agreeing ON COMMIT DROP AS
+       SELECT user_key, max(${factTime(job)}) AS fact_us FROM import_rows file
+       WHERE NOT EXISTS (SELECT FROM import_diff WHERE user_key = file.user_key) GROUP BY user_key;
+     ANALYZE import_agreeing`,
+  );
+  await transaction.execute(
+    `UPDATE memberships stored SET fact_us = file.fact_us, fact_order = 0, source_id = $2 FROM import_agreeing file
+     WHERE stored.user_key = file.user_key AND stored.audience_id = $1 AND stored.fact_us < file.fact_us`,
+    [audience.id, job.id],
+  );
+  const [row] = await transaction.query<{ count: string }>('SELECT count(*) FROM import_agreeing');
+  return Number(row!.count);
+}
+
+/** Whether the file asks for something that an import of the very same moment has ruled out. */
+export async function contradictsTwin(
+  transaction: Transaction,
+  audience: Audience,
+  job: ImportJob,
+): Promise<boolean> {
+  const found = await transaction.query(
+    `SELECT FROM import_diff file JOIN memberships stored USING (user_key)
+     WHERE stored.audience_id = $1 AND stored.fact_us = $2 AND stored.source_id LIKE 'import-%' AND file.added
+       AND (NOT stored.added OR (stored.value, stored.ttl_minutes, stored.starts_ms) IS DISTINCT FROM (file.value, file.ttl_minutes, file.starts_ms))
+     LIMIT 1`,
+    [audience.id, job.asOfUs],
+  );
+  return found.length > 0;
+}

@@ -1,0 +1,64 @@
+import type { ImportCounts, ImportRecord } from '#contracts';
+import { queryJson, sqlMigration, type Sql } from '#database';
+import type { Audience } from '../audiences/audience.js';
+import { isoOf } from './guards.js';
+import type { ImportJob } from './import-request.js';
+
+const KEPT_PER_AUDIENCE = 1000;
+
+export const createImports = sqlMigration(
+  'CreateImports1797900300000',
+  `CREATE TABLE imports (
+     id text PRIMARY KEY,
+     audience_id integer NOT NULL REFERENCES audiences,
+     mode text NOT NULL,
+     file_name text,
+     caller text NOT NULL,
+     as_of timestamptz NOT NULL,
+     finished_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+     added integer NOT NULL,
+     removed integer NOT NULL,
+     unchanged integer NOT NULL,
+     rejected integer NOT NULL
+   );
+   CREATE INDEX imports_latest ON imports (audience_id, finished_at)`,
+);
+
+export async function logImport(
+  sql: Sql,
+  audience: Audience,
+  job: ImportJob,
+  counts: ImportCounts,
+): Promise<void> {
+  const { added, removed, unchanged, rejected } = counts;
+  await sql.execute(
+    `INSERT INTO imports (id, audience_id, mode, file_name, caller, as_of, added, removed, unchanged, rejected)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`,
+    [
+      job.id,
+      audience.id,
+      job.mode,
+      job.file_name,
+      job.caller,
+      isoOf(job.asOfUs),
+      added,
+      removed,
+      unchanged,
+      rejected,
+    ],
+  );
+  await sql.execute(
+    'DELETE FROM imports WHERE id IN (SELECT id FROM imports WHERE audience_id = $1 ORDER BY finished_at DESC OFFSET $2)',
+    [audience.id, KEPT_PER_AUDIENCE],
+  );
+}
+
+/** The newest first. */
+export function listImports(sql: Sql, audience: Audience): Promise<ImportRecord[]> {
+  return queryJson(
+    sql,
+    `SELECT id, mode, file_name, caller, as_of, finished_at, added, removed, unchanged, rejected
+     FROM imports WHERE audience_id = $1 ORDER BY finished_at DESC`,
+    [audience.id],
+  );
+}
