@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import pLimit from 'p-limit';
 import { membershipChanges, type MembershipChange } from '#contracts';
 import { Database, type Transaction } from '#database';
 import { Outbox } from '#messaging';
@@ -129,6 +130,8 @@ export class MembershipWriter {
 
 @Injectable()
 export class Memberships {
+  /** Writers queue here, so that a long import does not leave every pooled connection waiting for its lock. */
+  private readonly inTurn = pLimit(1);
   private readonly published: ReturnType<Metrics['counter']>;
 
   constructor(
@@ -152,7 +155,9 @@ export class Memberships {
   }
 
   write<Result>(work: (writer: MembershipWriter) => Promise<Result>): Promise<Result> {
-    return this.database.transaction(async (transaction) => work(await this.open(transaction)));
+    return this.inTurn(() =>
+      this.database.transaction(async (transaction) => work(await this.open(transaction))),
+    );
   }
 
   async publish(transaction: Transaction, changes: MembershipChange[]): Promise<void> {

@@ -12,29 +12,28 @@ const NOW_MS = '(extract(epoch FROM now()) * 1000)::bigint';
 interface Marker {
   audience_id: number;
   fact_us: number;
-  added: boolean;
 }
 
 function readDue(sql: Sql, limit: number): Promise<(StoredPair & Marker & { member: boolean })[]> {
   return queryJson(
     sql,
     `SELECT due.* FROM audiences, LATERAL (
-       SELECT user_key, audience_id, fact_us, added, member FROM memberships
+       SELECT user_key, audience_id, fact_us, member FROM memberships
        WHERE audience_id = audiences.id AND due_ms <= ${NOW_MS} ORDER BY due_ms LIMIT $1
      ) due LIMIT $1`,
     [limit],
   );
 }
 
-/** Without its marker, a removal could be undone by a late add; so adds that old are refused from now on. */
+/** Without its marker, a removal or a lapse could be undone by a late add; so adds that old are refused from now on. */
 async function recordPruning(sql: Sql, markers: Marker[]): Promise<void> {
-  const removals = markers.filter(({ added, fact_us }) => !added && fact_us >= 0);
-  if (removals.length === 0) return;
+  const dated = markers.filter(({ fact_us }) => fact_us >= 0);
+  if (dated.length === 0) return;
   await sql.execute(
     `UPDATE audiences SET pruned_us = greatest(pruned_us, pruned.us)
      FROM (SELECT id, max(us) AS us FROM unnest($1::integer[], $2::bigint[]) AS marker (id, us) GROUP BY id) pruned
      WHERE audiences.id = pruned.id`,
-    [removals.map((marker) => marker.audience_id), removals.map((marker) => marker.fact_us)],
+    [dated.map((marker) => marker.audience_id), dated.map((marker) => marker.fact_us)],
   );
 }
 
@@ -79,7 +78,7 @@ export class Sweeper implements OnApplicationBootstrap {
     return this.memberships.write(async ({ transaction }) => {
       const pruned = await queryJson<Marker>(
         transaction,
-        `DELETE FROM contact_memberships WHERE ctid = ANY (ARRAY(${due})) RETURNING audience_id, fact_us, added`,
+        `DELETE FROM contact_memberships WHERE ctid = ANY (ARRAY(${due})) RETURNING audience_id, fact_us`,
         [ROWS_PER_STEP],
       );
       await recordPruning(transaction, pruned);

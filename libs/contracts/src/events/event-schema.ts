@@ -16,10 +16,23 @@ const name = z.union(
   nameRule,
 );
 
-const time = z.iso.datetime({
-  offset: true,
-  error: 'must be a time with its zone, such as 2027-03-01T10:00:00Z',
-});
+/** As Postgres and Python print a time: a space for the T, and an offset such as +01 or +0100. */
+function toRfc3339(time: unknown): unknown {
+  if (typeof time !== 'string' || (time[10] === 'T' && time.endsWith('Z'))) return time;
+  return time
+    .toUpperCase()
+    .replace(/^(.{10}) /, '$1T')
+    .replace(/ ?UTC$/, 'Z')
+    .replace(
+      /(:\d\d(?:\.\d+)?) ?([+-]\d\d):?(\d\d)?$/,
+      (_, rest: string, hours: string, minutes?: string) => `${rest}${hours}:${minutes ?? '00'}`,
+    );
+}
+
+const time = z.preprocess(
+  toRfc3339,
+  z.iso.datetime({ offset: true, error: 'must be a time with its zone, such as 2027-03-01T10:00:00Z' }),
+);
 
 function wholeNumber(min: number, max: number, hint = ''): z.ZodInt {
   const rule = `must be a whole number from ${min} to ${max}${hint}`;
