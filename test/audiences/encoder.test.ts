@@ -1,3 +1,4 @@
+import { gunzipSync } from 'node:zlib';
 import { afterEach, describe, expect, test } from '@jest/globals';
 import { audienceDefinitions, deliveries as deliveriesTopic, segmentAdoptions } from '#contracts';
 import { eventually, useStack } from '../support/index.js';
@@ -281,4 +282,114 @@ describe('jobs', () => {
 
     await untilStatus(stack, ({ jobs }) => jobs[0].status === 'processing' && /TIMEOUT/.test(jobs[1].error));
   });
+});
+
+describe('records of users', () => {
+  const trace = async (...user_keys) => (await stack.api('POST', '/v1/deliveries/trace', { user_keys })).body;
+  const rowsOf = async (user) =>
+    (
+      await stack.sql(
+        'SELECT FROM avro_encoder.sent WHERE user_key = $1 UNION ALL SELECT FROM avro_encoder.waiting WHERE user_key = $1',
+        [user],
+      )
+    ).length;
+
+  test('a trace names the file and job that carried a change, and the change that waits behind it', async () => {
+    const device = 'idfa:958cba26-f338-43f3-8bb0-ed821582daae';
+    await stack.sandbox.holdJobs();
+    await publish(add('traced', device));
+    await untilStatus(stack, (status) => status.files.in_flight === 1);
+    await publish(remove('traced', device, 2));
+    await untilStatus(stack, (status) => status.waiting === 1);
+    const { job_id, file_id } = (await deliveries(stack)).jobs[0];
+
+    expect((await trace('idfa:958CBA26F33843F38BB0ED821582DAAE')).changes).toMatchObject([
+      { user_key: device, audience: 'traced', action: 'add', status: 'in_flight', file_id, job: { job_id } },
+      { action: 'remove', version: 2, status: 'waiting', job: null },
+    ]);
+    expect(await trace('xandr:one')).toMatchObject({ status: 400, detail: expect.stringMatching(/digits/) });
+  });
+
+  test('the match rate follows the counters, and a job with nothing valid is flagged', async () => {
+    await stack.sandbox.configure({ unknownUsers: ['xandr:701', 'xandr:702'] });
+    await publish(...[701, 703, 704, 705].map((user) => add('matched', user)));
+    await untilStatus(stack, ({ jobs }) => jobs[0].match_rate === 0.75 && !jobs[0].nothing_valid);
+    await publish(add('matched', 702));
+    await untilStatus(stack, ({ jobs }) => jobs[0].match_rate === 0 && jobs[0].nothing_valid);
+
+    const { file_id } = (await deliveries(stack)).jobs[0];
+    expect((await stack.api('GET', `/v1/deliveries/files/${file_id}/errors`)).body.lines.join()).toMatch(
+      /702/,
+    );
+    const metrics = (await stack.api('GET', '/metrics')).text;
+    expect(metrics).toMatch(/^flightline_delivery_jobs_total{.*outcome="nothing_valid".*} 1$/m);
+    const rate = Number(/^flightline_delivery_match_rate{.*} (.*)$/m.exec(metrics)[1]);
+    expect(rate).toBeLessThan(1);
+    expect(rate).toBe((await deliveries(stack)).match_rate);
+  });
+
+  test('an erased user is deleted once Xandr has the removal, and a replayed add does not bring them back', async () => {
+    await publish(add('erasing', 801, 10), remove('left-earlier', 801, 9));
+    await untilMembers(stack, 'erasing', ['xandr:801']);
+    await untilSettled(stack);
+    await stack.sandbox.holdJobs();
+    await publish(remove('erasing', 801, 11, { reason: 'erase' }));
+    await untilStatus(stack, (status) => status.files.in_flight === 1);
+    expect(await rowsOf('xandr:801')).toBe(2);
+    await stack.sandbox.releaseJobs();
+    await eventually(async () => expect(await rowsOf('xandr:801')).toBe(0));
+
+    await publish(add('erasing', 801, 10), add('left-earlier', 801, 8), add('erasing', 802, 1));
+    await untilMembers(stack, 'erasing', ['xandr:802']);
+    expect(await rowsOf('xandr:801')).toBe(0);
+    await publish(add('erasing', 801, 12, { reason: 'opt_in' }));
+    await untilMembers(stack, 'erasing', ['xandr:801', 'xandr:802']);
+  });
+
+  test('old removals are pruned, then lapsed members, and the file with its last row', async () => {
+    await publish(add('pruned', 901), remove('pruned', 902));
+    await untilMembers(stack, 'pruned', ['xandr:901']);
+    await untilSettled(stack);
+    const { file_id } = (await deliveries(stack)).jobs[0];
+    const age = (days) =>
+      stack.sql(
+        "UPDATE avro_encoder.files SET ended_at = now() - $2 * interval '1 day', pruned_at = NULL WHERE id = $1",
+        [file_id, days],
+      );
+
+    await age(31);
+    await eventually(async () => expect(await rowsOf('xandr:902')).toBe(0));
+    expect(await rowsOf('xandr:901')).toBe(1);
+    await age(211);
+    await eventually(async () =>
+      expect((await stack.api('GET', `/v1/deliveries/files/${file_id}`)).status).toBe(404),
+    );
+    expect(await rowsOf('xandr:901')).toBe(0);
+  });
+});
+
+test('a seat set up for the legacy format gets it, and IDs that it cannot carry end in a failed file', async () => {
+  await stack.restart({
+    FLIGHTLINE_BSS_FORMAT: 'legacy',
+    FLIGHTLINE_LEGACY_SEPARATORS: ';,:\\t^',
+    FLIGHTLINE_LEGACY_FIELDS: 'SEG_ID,EXPIRATION,VALUE',
+  });
+  const eid = 'eid:liveramp.com:XY1';
+  await publish(add('legacy', 'xandr:9223372036854775807', 1, { value: 7 }), add('legacy', eid));
+  await untilMembers(stack, 'legacy', ['xandr:9223372036854775807']);
+  const { segment_id } = await audienceStatus('legacy');
+  const file = await stack.sandbox.file((await deliveries(stack)).jobs[0].job_id);
+  expect(gunzipSync(file).toString('latin1')).toBe(`9223372036854775807;${segment_id}:0:7\n`);
+  expect((await stack.api('GET', '/v1/deliveries/files?status=failed')).body.files).toMatchObject([
+    { changes: 1, error: expect.stringMatching(/legacy format cannot carry/) },
+  ]);
+
+  // Once a newer change has taken its only row, the failed file is closed.
+  await publish(remove('legacy', eid, 2));
+  await eventually(async () =>
+    expect(
+      (await stack.api('GET', '/v1/deliveries/files?limit=3')).body.files.map((each) => each.status),
+    ).toEqual(['failed', 'superseded', 'superseded']),
+  );
+  await stack.sql("UPDATE avro_encoder.files SET status = 'superseded' WHERE status = 'failed'");
 });

@@ -4,12 +4,14 @@ import type { ServiceDefinition } from '#service';
 import { XandrModule } from '#xandr';
 import { FileBuilder } from './files/file-builder.js';
 import { Outcomes } from './outcomes/outcomes.js';
+import { DeliveryMetrics } from './reports/delivery-metrics.js';
 import { ReportsController } from './reports/reports.controller.js';
 import { DeliveryFile, Job, Segment } from './schema/entities.js';
 import { migrations } from './schema/migrations.js';
 import { DefinitionsConsumer } from './segments/definitions.consumer.js';
 import { SegmentKeeper } from './segments/segment-keeper.js';
 import { encoderSettings } from './settings.js';
+import { Upkeep } from './upkeep/upkeep.js';
 import { FilePicker } from './uploads/file-picker.js';
 import { JobTracker } from './uploads/job-tracker.js';
 import { UploadEnds } from './uploads/upload-ends.js';
@@ -20,7 +22,17 @@ import { ChangesConsumer } from './waiting/changes.consumer.js';
 @Module({
   imports: [XandrModule],
   controllers: [ChangesConsumer, DefinitionsConsumer, ReportsController, UploadsController],
-  providers: [SegmentKeeper, FilePicker, FileBuilder, Uploader, UploadEnds, JobTracker, Outcomes],
+  providers: [
+    SegmentKeeper,
+    FilePicker,
+    FileBuilder,
+    Uploader,
+    UploadEnds,
+    JobTracker,
+    Outcomes,
+    DeliveryMetrics,
+    Upkeep,
+  ],
 })
 class AvroEncoderModule {}
 

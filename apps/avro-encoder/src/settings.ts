@@ -1,9 +1,10 @@
 import { createHmac } from 'node:crypto';
 import { z } from 'zod';
-import { duration, positiveInteger, type SettingsOf } from '#service';
+import { bssSegment, EXPIRATION, parseLegacyFormat, whyNotCarried, type LegacyFormat } from '#bss';
+import { duration, flag, positiveInteger, type SettingsOf } from '#service';
 import { xandrSettings } from '#xandr';
 
-export const encoderSettings = z.object({
+const variables = z.object({
   ...xandrSettings,
   FLIGHTLINE_UPLOAD_INTERVAL: duration('60s'),
   FLIGHTLINE_JOB_POLL_INTERVAL: duration('30s'),
@@ -15,6 +16,34 @@ export const encoderSettings = z.object({
   FLIGHTLINE_FILE_MAX_BYTES: positiveInteger
     .pipe(z.number().max(450_000_000, "must be 450000000 or less, to stay under Xandr's 0.5 GB"))
     .default(250_000_000),
+  FLIGHTLINE_DELIVERY_RETENTION: duration('30d'),
+  FLIGHTLINE_BSS_FORMAT: z.enum(['avro', 'legacy'], 'must be avro or legacy').default('avro'),
+  FLIGHTLINE_LEGACY_SEPARATORS: z.string().optional(),
+  FLIGHTLINE_LEGACY_FIELDS: z.string().optional(),
+  FLIGHTLINE_LEGACY_EXTERNAL_UIDS: flag(false),
+});
+
+function legacyFormatOf(env: z.output<typeof variables>): LegacyFormat {
+  const format = parseLegacyFormat({
+    separators: env.FLIGHTLINE_LEGACY_SEPARATORS,
+    fields: env.FLIGHTLINE_LEGACY_FIELDS,
+    gzip: true,
+  });
+  const removal = bssSegment({ id: 1, code: '1', expiration: EXPIRATION.remove });
+  const refusal = whyNotCarried(format, { type: 'xandr', id: '1' }, [removal]);
+  if (refusal) throw new Error(refusal);
+  return env.FLIGHTLINE_LEGACY_EXTERNAL_UIDS ? { ...format, externalMemberId: env.XANDR_MEMBER_ID } : format;
+}
+
+export const encoderSettings = variables.transform((env, context) => {
+  try {
+    return { ...env, legacyFormat: env.FLIGHTLINE_BSS_FORMAT === 'legacy' ? legacyFormatOf(env) : undefined };
+  } catch (error) {
+    context.addIssue(
+      `FLIGHTLINE_LEGACY_SEPARATORS and FLIGHTLINE_LEGACY_FIELDS: ${(error as Error).message}`,
+    );
+    return z.NEVER;
+  }
 });
 
 export type EncoderSettings = SettingsOf<typeof encoderSettings>;

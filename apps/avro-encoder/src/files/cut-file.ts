@@ -71,7 +71,7 @@ const CUT = `
  */
 export async function cutFile(sql: Sql, options: CutOptions): Promise<Cut> {
   // Statistics lag behind `sent`, and a plan that scans it for each change would never end.
-  await sql.query(`SET LOCAL enable_seqscan = off; SET LOCAL work_mem = '128MB'`);
+  await sql.execute(`SET LOCAL enable_seqscan = off; SET LOCAL work_mem = '128MB'`);
   const [now] = await sql.query<{ ready: number[]; in_flight: number[] }>(`
     SELECT ARRAY(SELECT id FROM segments WHERE ready_at <= now()) AS ready,
       ARRAY(SELECT id FROM files WHERE status = 'in_flight') AS in_flight`);

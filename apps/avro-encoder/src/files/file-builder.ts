@@ -49,7 +49,10 @@ export class FileBuilder {
     file: DeliveryFile,
     scratch: ScratchFile,
   ): Promise<BuiltFile | undefined> {
-    const format: BssFormat = { kind: 'avro', domains: file.ten_domains ? 10 : 7 };
+    const format: BssFormat = this.settings.legacyFormat ?? {
+      kind: 'avro',
+      domains: file.ten_domains ? 10 : 7,
+    };
     let asideId: number | undefined;
     await transaction.execute(`SET LOCAL cursor_tuple_fraction = 1; SET LOCAL work_mem = '128MB'`);
     const totals = await encodeFile(
@@ -81,8 +84,14 @@ export class FileBuilder {
 
   private async segmentNames(transaction: Transaction): Promise<Map<number, SegmentName>> {
     const names = new Map<number, SegmentName>();
-    for (const { id, segment_id } of await transaction.manager.find(Segment)) {
-      if (segment_id !== null) names.set(id, { id: segment_id, code: '', member_id: 0 });
+    const { legacyFormat, XANDR_MEMBER_ID } = this.settings;
+    for (const { id, segment_id, code } of await transaction.manager.find(Segment)) {
+      if (segment_id === null) continue;
+      // In Avro a segment is named by its id or by its code, never both. The legacy writer picks its fields.
+      const byCode = legacyFormat
+        ? { code: code ?? '', member_id: XANDR_MEMBER_ID }
+        : { code: '', member_id: 0 };
+      names.set(id, { id: segment_id, ...byCode });
     }
     return names;
   }

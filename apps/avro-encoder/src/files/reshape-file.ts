@@ -4,14 +4,14 @@ import type { FileRow } from './encode-file.js';
 
 /** Takes out what a newer, waiting change replaces: an add that has not arrived must not follow an opt-out. */
 export async function dropSuperseded(sql: Sql, fileId: number): Promise<void> {
-  await sql.query(`SET LOCAL enable_nestloop = off; SET LOCAL work_mem = '128MB'`);
-  await sql.query(
+  await sql.execute(`SET LOCAL enable_nestloop = off; SET LOCAL work_mem = '128MB'`);
+  await sql.execute(
     `UPDATE sent SET file_id = NULL FROM waiting
      WHERE sent.file_id = $1 AND waiting.user_key = sent.user_key AND waiting.audience_id = sent.audience_id
        AND waiting.version > sent.version`,
     [fileId],
   );
-  await sql.query('SET LOCAL enable_nestloop = on');
+  await sql.execute('SET LOCAL enable_nestloop = on');
 }
 
 /**
@@ -23,7 +23,7 @@ export async function returnUnready(sql: Sql, fileId: number): Promise<void> {
     'SELECT id FROM segments WHERE ready_at IS NULL OR ready_at > now()',
   );
   if (unready.length === 0) return;
-  await sql.query(
+  await sql.execute(
     `WITH returned AS (
        DELETE FROM sent WHERE file_id = $1 AND user_key = ANY(ARRAY(
          SELECT user_key FROM sent WHERE file_id = $1 AND audience_id = ANY($2::int[])))
@@ -58,7 +58,7 @@ export async function createSibling(sql: Sql, fileId: number): Promise<number> {
 }
 
 export async function moveRows(sql: Sql, rows: FileRow[], from: number, to: number): Promise<void> {
-  await sql.query(
+  await sql.execute(
     `WITH moved AS (
        UPDATE sent SET file_id = $4 FROM unnest($1::text[], $2::int[]) AS pair (user_key, audience_id)
        WHERE sent.user_key = pair.user_key AND sent.audience_id = pair.audience_id RETURNING 1
@@ -78,7 +78,7 @@ export async function splitFile(sql: Sql, fileId: number): Promise<boolean> {
   );
   if (!middle) return false;
   const sibling = await createSibling(sql, fileId);
-  await sql.query('UPDATE sent SET file_id = $2 WHERE file_id = $1 AND user_key > $3', [
+  await sql.execute('UPDATE sent SET file_id = $2 WHERE file_id = $1 AND user_key > $3', [
     fileId,
     sibling,
     middle.user_key,

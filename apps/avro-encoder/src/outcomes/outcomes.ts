@@ -3,6 +3,7 @@ import { deliveries, type JobReport } from '#contracts';
 import type { Transaction } from '#database';
 import { Outbox } from '#messaging';
 import { InjectSettings, Log } from '#service';
+import { DeliveryMetrics } from '../reports/delivery-metrics.js';
 import { toJobReport } from '../reports/job-reports.js';
 import { DeliveryFile, Job } from '../schema/entities.js';
 import type { EncoderSettings } from '../settings.js';
@@ -28,6 +29,7 @@ export class Outcomes {
   constructor(
     private readonly outbox: Outbox,
     private readonly log: Log,
+    private readonly metrics: DeliveryMetrics,
     @InjectSettings() private readonly settings: EncoderSettings,
   ) {}
 
@@ -75,6 +77,7 @@ export class Outcomes {
   private async announce(transaction: Transaction, file: DeliveryFile, job?: JobReport): Promise<void> {
     await this.outbox.publish(transaction, deliveries, [toDelivery(file, job)]);
     transaction.afterCommit(() => {
+      if (job) this.metrics.count(job);
       const fields = { file_id: file.id, job_id: job?.job_id, changes: file.changes, error: file.error };
       if (job?.nothing_valid) this.log.warn(fields, 'the job completed with nothing valid');
       if (file.status === 'failed') this.log.error(fields, 'the file failed; see `flightline deliveries`');

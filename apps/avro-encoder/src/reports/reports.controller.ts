@@ -3,6 +3,7 @@ import { z } from 'zod';
 import {
   FILE_STATUSES,
   type DeliveriesStatus,
+  type DeliveryTrace,
   type FileDetail,
   type FilesReply,
   type JobErrorsReply,
@@ -16,6 +17,7 @@ import { fileDetail, listFiles, type FileFilter } from './file-reports.js';
 import { jobErrors } from './job-errors.js';
 import { segmentReports } from './segment-reports.js';
 import { deliveriesStatus } from './status.js';
+import { traceUsers } from './trace.js';
 
 const segmentsQuery = z.object({
   audiences: z.string().optional().describe('Audience keys, with commas between. All when left out.'),
@@ -25,6 +27,10 @@ const filesQuery = z.object({
   status: z.enum(FILE_STATUSES).optional(),
   before: z.coerce.number().int().min(1).max(MAX_INT).optional().describe('Only files with a lower id.'),
   limit: z.coerce.number().int().min(1).max(1000).default(20),
+});
+
+const traceBody = z.strictObject({
+  user_keys: z.array(z.string()).min(1).max(1000).describe('Such as xandr:123 or eid:liveramp.com:XY1.'),
 });
 
 @Controller()
@@ -87,5 +93,17 @@ export class ReportsController {
   })
   async errors(@Input() { params }: EndpointInput): Promise<JobErrorsReply> {
     return jobErrors(this.xandr, await fileDetail(this.database, params.id!));
+  }
+
+  // A POST, so that user IDs stay out of URLs and access logs.
+  @Endpoint({
+    method: 'POST',
+    path: '/v1/deliveries/trace',
+    scope: 'read',
+    summary: "The files and jobs that carry users' changes",
+    body: traceBody,
+  })
+  trace(@Input() { body }: EndpointInput<z.output<typeof traceBody>>): Promise<DeliveryTrace> {
+    return traceUsers(this.database, body.user_keys);
   }
 }

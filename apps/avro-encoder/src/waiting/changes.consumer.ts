@@ -2,6 +2,8 @@ import { Controller } from '@nestjs/common';
 import { membershipChanges, type MembershipChange } from '#contracts';
 import { Database } from '#database';
 import { Consume } from '#messaging';
+import { InjectSettings } from '#service';
+import type { EncoderSettings } from '../settings.js';
 import { WAITING_COLUMNS, waitingRow } from './waiting-row.js';
 
 /** Only appends, so replicas never wait for each other. Repeats and disorder are sorted out when a file is cut. */
@@ -10,12 +12,18 @@ export class ChangesConsumer {
   /** By the key as it was spelt. Audiences are never deleted, so this cannot go stale. */
   private readonly audienceIds = new Map<string, number>();
 
-  constructor(private readonly database: Database) {}
+  private readonly lapsesInXandr: boolean;
+
+  constructor(
+    private readonly database: Database,
+    @InjectSettings() settings: EncoderSettings,
+  ) {
+    this.lapsesInXandr = settings.legacyFormat?.fields.includes('EXPIRATION') ?? true;
+  }
 
   @Consume(membershipChanges)
   async append(batch: MembershipChange[]): Promise<void> {
-    // A member whose time is up lapses in Xandr by itself.
-    const changes = batch.filter((change) => change.reason !== 'expired');
+    const changes = this.lapsesInXandr ? batch.filter((change) => change.reason !== 'expired') : batch;
     if (changes.length === 0) return;
     await this.learnAudiences(changes);
     let rows = '';

@@ -1,0 +1,112 @@
+import { Injectable } from '@nestjs/common';
+import { JOB_COUNTERS, type JobReport } from '#contracts';
+import { Database } from '#database';
+import { Metrics } from '#service';
+import { dailyMatchRate } from './job-reports.js';
+import { segmentReports } from './segment-reports.js';
+import { backlog, type Backlog } from './status.js';
+
+const JOB_OUTCOMES = ['completed', 'nothing_valid', 'failed', 'abandoned'];
+const SEGMENT_STATUSES = ['creating', 'warming_up', 'ready', 'blocked'];
+
+type Counter = ReturnType<Metrics['counter']>;
+
+/** Gauges come from Postgres, so every replica shows the same. Counters grow on the leader alone. */
+@Injectable()
+export class DeliveryMetrics {
+  private readonly jobs: Counter;
+  private readonly changes: Counter;
+  private readonly bytes: Counter;
+  private readonly xandrCounters: Counter;
+  private reading?: Promise<Backlog>;
+
+  constructor(
+    private readonly database: Database,
+    private readonly metrics: Metrics,
+  ) {
+    this.jobs = this.counter('jobs_total', 'Upload jobs that ended.', 'outcome', JOB_OUTCOMES);
+    this.changes = this.counter('changes_total', 'Changes in completed jobs.', 'action', ['add', 'remove']);
+    this.xandrCounters = this.counter(
+      'job_counters_total',
+      "Xandr's counters of completed jobs.",
+      'counter',
+      JOB_COUNTERS,
+    );
+    this.bytes = metrics.counter({
+      name: 'flightline_delivery_bytes_total',
+      help: 'Bytes that reached Xandr.',
+    });
+    this.bytes.inc({}, 0);
+    this.addBacklogGauges();
+    this.addSeatGauges();
+  }
+
+  count(job: JobReport): void {
+    this.jobs.inc({ outcome: job.nothing_valid ? 'nothing_valid' : job.status });
+    if (job.status !== 'abandoned') this.bytes.inc({}, job.bytes);
+    if (job.status !== 'completed') return;
+    this.changes.inc({ action: 'add' }, job.adds);
+    this.changes.inc({ action: 'remove' }, job.removals);
+    for (const counter of JOB_COUNTERS) this.xandrCounters.inc({ counter }, job.counters?.[counter] ?? 0);
+  }
+
+  private counter(name: string, help: string, label: string, values: readonly string[]): Counter {
+    const counter = this.metrics.counter({ name: `flightline_delivery_${name}`, help, labels: [label] });
+    for (const value of values) counter.inc({ [label]: value }, 0);
+    return counter;
+  }
+
+  /** The gauges of one scrape share one pass over `waiting`. */
+  private backlog(): Promise<Backlog> {
+    return (this.reading ??= backlog(this.database).finally(() => (this.reading = undefined)));
+  }
+
+  private addBacklogGauges(): void {
+    this.metrics.gauge(
+      { name: 'flightline_delivery_waiting_changes', help: 'Changes that are in no file yet.' },
+      async () => (await this.backlog()).waiting,
+    );
+    this.metrics.gauge(
+      {
+        name: 'flightline_oldest_undelivered_change_seconds',
+        help: 'Age of the oldest change that Xandr has not confirmed.',
+      },
+      async () => {
+        const oldest = (await this.backlog()).oldest_undelivered_at;
+        return oldest ? Math.max(0, Date.now() - Date.parse(oldest)) / 1000 : 0;
+      },
+    );
+    this.metrics.gauge(
+      { name: 'flightline_delivery_files', help: 'Files that are not delivered.', labels: ['status'] },
+      async () => Object.entries((await this.backlog()).files).map(([status, count]) => [{ status }, count]),
+    );
+    this.metrics.gauge(
+      { name: 'flightline_delivery_paused', help: '1 while a spent quota pauses uploads.' },
+      async () => ((await this.backlog()).paused ? 1 : 0),
+    );
+  }
+
+  private addSeatGauges(): void {
+    this.metrics.gauge(
+      {
+        name: 'flightline_delivery_match_rate',
+        help: 'Share of users that Xandr knew, in the jobs of the last day.',
+      },
+      async () => (await dailyMatchRate(this.database)) ?? [],
+    );
+    this.metrics.gauge(
+      {
+        name: 'flightline_delivery_segments',
+        help: "Audiences, by their segment's status.",
+        labels: ['status'],
+      },
+      async () => {
+        const all = [...(await segmentReports(this.database)).values()];
+        return SEGMENT_STATUSES.map((status) => [
+          { status },
+          all.filter((each) => each.status === status).length,
+        ]);
+      },
+    );
+  }
+}
