@@ -1,35 +1,31 @@
-import { createReadStream } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ApiError, MAX_EVENT_BYTES, type ApiClient, type EventsReply } from '#contracts';
+import { textLineBlocks } from '#audience-files';
+import { ApiError, type ApiClient, type EventsReply } from '#contracts';
 import { connect } from '../../api.js';
 import { EXIT, print, printJson, warn } from '../../output.js';
+import { withInput } from '../files/input-file.js';
 
-const REQUEST_BYTES = 1024 * 1024;
-const LINE_FEED = 0x0a;
+/** Under the default body limit of common proxies. */
+const REQUEST_BYTES = 900_000;
 const RETRY_PAUSES_MS = [250, 1000, 3000, 5000];
 const MAX_LISTED_REJECTS = 1000;
 
-/** Whole lines, about a request's worth at a time. A line past the size limit is cut, and so rejected. */
-async function* bodiesOf(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let pending = Buffer.alloc(0);
-  for await (const chunk of source) {
-    pending = Buffer.concat([pending, chunk]);
-    if (pending.length < REQUEST_BYTES) continue;
-    const end = pending.lastIndexOf(LINE_FEED) + 1;
-    if (end > 0) yield pending.subarray(0, end);
-    pending = pending.subarray(end, end + MAX_EVENT_BYTES * 2);
-  }
-  if (pending.length > 0) yield pending;
+interface Sent {
+  accepted: number;
+  rejected: { index: number; line: number; reason: string }[];
+  /** `rejected` lists only the first ones. */
+  rejected_count: number;
 }
 
-/** The server counts events and passes over blank lines; a person wants line numbers. */
-function eventLinesOf(body: Buffer, firstLine: number): { lines: number[]; nextLine: number } {
-  const rows = body
-    .toString('latin1')
-    .replace(/^\xef\xbb\xbf/, '')
-    .split('\n');
-  const lines = rows.flatMap((row, index) => (/[!-\xff]/.test(row) ? [firstLine + index] : []));
-  return { lines, nextLine: firstLine + rows.length - 1 };
+async function* bodiesOf(lineBlocks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let [blocks, bytes]: [Buffer[], number] = [[], 0];
+  for await (const block of lineBlocks) {
+    blocks.push(block);
+    if ((bytes += block.length) < REQUEST_BYTES) continue;
+    yield Buffer.concat(blocks);
+    [blocks, bytes] = [[], 0];
+  }
+  if (bytes > 0) yield Buffer.concat(blocks);
 }
 
 /** Requests go one after another, so sending one twice leaves the order of events as it was. */
@@ -48,33 +44,36 @@ async function post(api: ApiClient, body: Buffer): Promise<EventsReply> {
   }
 }
 
+async function sendAll(api: ApiClient, chunks: AsyncIterable<Buffer>): Promise<Sent> {
+  const sent: Sent = { accepted: 0, rejected: [], rejected_count: 0 };
+  let linesSent = 0;
+  try {
+    for await (const body of bodiesOf(textLineBlocks(chunks))) {
+      const reply = await post(api, body);
+      // The server counts events and passes over blank lines; a person wants line numbers.
+      const lines = body.toString('latin1').split('\n');
+      const numbers = lines.flatMap((line, at) => (/[!-\xff]/.test(line) ? linesSent + at + 1 : []));
+      const eventsBefore = sent.accepted + sent.rejected_count;
+      for (const { index, reason } of reply.rejected.slice(0, MAX_LISTED_REJECTS - sent.rejected.length)) {
+        sent.rejected.push({ index: eventsBefore + index, line: numbers[index]!, reason });
+      }
+      sent.accepted += reply.accepted;
+      sent.rejected_count += reply.rejected.length + (reply.rejected_unlisted ?? 0);
+      linesSent += lines.length - 1;
+    }
+  } catch (error) {
+    if (linesSent === 0) throw error;
+    throw new Error(`${(error as Error).message}; lines 1 to ${linesSent} were sent`, { cause: error });
+  }
+  return sent;
+}
+
 export async function send(file: string, options: { json?: boolean }): Promise<void> {
   const api = await connect();
-  const result = {
-    accepted: 0,
-    rejected: [] as { index: number; line: number; reason: string }[],
-    rejected_count: 0,
-  };
-  let firstLine = 1;
-  for await (const body of bodiesOf(file === '-' ? process.stdin : createReadStream(file))) {
-    const reply = await post(api, body).catch((error: Error) => {
-      throw firstLine === 1 ? error : new Error(`${error.message}; the lines before ${firstLine} were sent`);
-    });
-    const { lines, nextLine } = eventLinesOf(body, firstLine);
-    for (const { index, reason } of reply.rejected.slice(0, MAX_LISTED_REJECTS - result.rejected.length)) {
-      result.rejected.push({
-        index: result.accepted + result.rejected_count + index,
-        line: lines[index]!,
-        reason,
-      });
-      warn(`line ${lines[index]}: ${reason}`);
-    }
-    result.accepted += reply.accepted;
-    result.rejected_count += reply.rejected.length + (reply.rejected_unlisted ?? 0);
-    firstLine = nextLine;
-  }
-  if (result.rejected_count > result.rejected.length) warn('and more: `flightline rejects` lists them all');
-  if (options.json) printJson(result);
-  else print(`${result.accepted} accepted, ${result.rejected_count} rejected`);
-  if (result.rejected_count > 0) process.exitCode = EXIT.someRejected;
+  const sent = await withInput(file, (chunks) => sendAll(api, chunks));
+  for (const { line, reason } of sent.rejected) warn(`line ${line}: ${reason}`);
+  if (sent.rejected_count > sent.rejected.length) warn('and more: `flightline rejects` lists them all');
+  if (options.json) printJson(sent);
+  else print(`${sent.accepted} accepted, ${sent.rejected_count} rejected`);
+  if (sent.rejected_count > 0) process.exitCode = EXIT.someRejected;
 }
