@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Database, type Transaction } from '#database';
 import { identityOf } from '#manifests';
+import { correlationId } from '#messaging';
 import { ChangeLog, type Entry } from '../storage/change-log.js';
 import { storable } from '../storage/object-record.js';
 import { supersede } from '../storage/supersede.js';
@@ -12,14 +13,14 @@ import type { Rejection } from './read-message.js';
 export type Receipt = 'stored' | 'repeat' | 'conflict';
 
 const SAVE_REQUESTS = `
-  INSERT INTO objects AS known (identity, kind, manifest, deleting, issued_at, command_id, requested_by, status)
-  SELECT identity, kind, manifest::json, $4 = 'delete', coalesce($5, clock_timestamp()), $6, $7,
+  INSERT INTO objects AS known (identity, kind, manifest, deleting, issued_at, command_id, requested_by, correlation_id, status)
+  SELECT identity, kind, manifest::json, $4 = 'delete', coalesce($5, clock_timestamp()), $6, $7, $8,
          CASE $4 WHEN 'forget' THEN 'gone' ELSE 'pending' END
   FROM unnest($1::text[], $2::text[], $3::text[]) AS asked (identity, kind, manifest)
   ON CONFLICT (identity) DO UPDATE SET
     manifest = excluded.manifest, deleting = excluded.deleting, status = excluded.status,
     issued_at = greatest(excluded.issued_at, known.issued_at), generation = excluded.generation,
-    command_id = excluded.command_id, requested_by = excluded.requested_by,
+    command_id = excluded.command_id, requested_by = excluded.requested_by, correlation_id = excluded.correlation_id,
     message = NULL, stopped_at = NULL, tries = 0, due_at = now(), changed = NULL,
     handoff = NULL, handoff_outcome = NULL, was_in_sync = false, drift = '[]',
     xandr_id = CASE WHEN $4 <> 'forget' THEN known.xandr_id END
@@ -81,6 +82,7 @@ export class Inbox {
       issuedAt,
       id,
       requestedBy,
+      correlationId(),
     ]);
     const forgotten = action === 'forget' ? saved.map(({ identity }) => identity) : [];
     await transaction.execute(

@@ -1,6 +1,6 @@
 import { type LineItemManifest, writableFields } from '#manifests';
 import { describeChanges } from '../fields/describe.js';
-import { type Fields, isFields, listOf, type XandrObject } from '../fields/fields.js';
+import { type Fields, isFields, listOf, pickFields, type XandrObject } from '../fields/fields.js';
 import { patchFor } from '../fields/patch.js';
 import {
   afterEdits,
@@ -55,6 +55,15 @@ function wantedFields({ manifest }: LineItem, orders: OrderLink[], profile: Prof
     ...declaredFields(manifest, ['state', 'insertion_orders', 'targeting', 'splits']),
     ...(manifest.insertion_orders && { insertion_orders: orders.map(orderReference) }),
     ...(profile.id !== undefined && { profile_id: profile.id }),
+  };
+}
+
+/** Xandr's own defaults are the advertiser's, which would count an order's dates and money differently. */
+function defaultsFrom([first]: OrderLink[]): Fields {
+  const order = { ...first?.current, ...first?.desired?.manifest };
+  return {
+    line_item_type: 'standard_v2',
+    ...pickFields(order, (name) => name === 'currency' || name === 'timezone'),
   };
 }
 
@@ -118,7 +127,7 @@ function planWhole(lineItem: LineItem, current: XandrObject | undefined, world: 
       ? changeSteps(lineItem, current, wanted, orders, world)
       : [
           createInactive(placeOf(lineItem, 'line-item', orders), {
-            line_item_type: 'standard_v2',
+            ...defaultsFrom(orders),
             ...wanted,
           }),
         ]),

@@ -60,7 +60,7 @@ function segmentFields(
   return { segment_boolean_operator: 'and', segment_group_targets: targets, segment_targets: null };
 }
 
-function keyTypes(world: World): Record<string, 'string' | 'numeric'> {
+export function keyTypes(world: World): Record<string, 'string' | 'numeric'> {
   const held = world.seen(targetingKeys).all();
   const declared = world
     .ofKind('TargetingKey')
@@ -78,7 +78,7 @@ function keyValueFields(
   world: World,
 ): { fields: Fields; keys: string[]; warnings: string[] } {
   if (text === null) return { fields: { key_value_targets: null }, keys: [], warnings: [] };
-  const types = keyTypes(world);
+  const types = world.once('key types', () => keyTypes(world));
   try {
     const { kv_expression, keys } = compileKeyValues(text, { keyTypes: types });
     const unknown = keys.filter((key) => !Object.hasOwn(types, key.toLowerCase()));

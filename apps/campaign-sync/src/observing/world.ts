@@ -45,6 +45,7 @@ type Outcome = { value: unknown } | { error: unknown };
 /** What was asked for and what was observed: all that a plan depends on. */
 export class World {
   private readonly byIdentity: Map<string, Desired>;
+  private readonly derived = new Map<string, unknown>();
   private readonly outcomes = new Map<string, Outcome>();
 
   constructor(
@@ -79,6 +80,12 @@ export class World {
   seenIfAny<T>(lookup: Lookup<T>): T | undefined {
     const outcome = this.outcomes.get(lookup.key);
     return outcome && 'value' in outcome ? (outcome.value as T) : undefined;
+  }
+
+  /** For what each of thousands of plans would otherwise work out again. */
+  once<T>(key: string, derive: () => T): T {
+    if (!this.derived.has(key)) this.derived.set(key, derive());
+    return this.derived.get(key) as T;
   }
 
   hasObserved(lookup: Lookup<unknown>): boolean {

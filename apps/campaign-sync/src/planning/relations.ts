@@ -46,16 +46,27 @@ export function wantedOrders(lineItem: LineItem, world: World): OrderLink[] {
   return names.map((name) => linkTo(name, lineItem.manifest.advertiser_id, world));
 }
 
-function belongsTo(order: Order, lineItem: LineItem, world: World): boolean {
-  if (lineItem.manifest.advertiser_id !== order.manifest.advertiser_id) return false;
-  const orderId = findObject(order, world)?.id;
-  if (orderId !== undefined && orderIdsOf(findObject(lineItem, world)).includes(orderId)) return true;
-  return wantedOrders(lineItem, world).some((link) => link.desired?.identity === order.identity);
+function lineItemsByOrder(
+  advertiserId: number,
+  world: World,
+): Map<string | undefined, { lineItem: LineItem }[]> {
+  const planned = world.ofKind('LineItem').filter(({ manifest }) => manifest.advertiser_id === advertiserId);
+  const memberships = planned.flatMap((lineItem) => {
+    const held = orderIdsOf(findObject(lineItem, world)).map((id) => linkTo(id, advertiserId, world));
+    const orders = new Set(
+      [...held, ...wantedOrders(lineItem, world)].map(({ desired }) => desired?.identity),
+    );
+    return [...orders].map((order) => ({ order, lineItem }));
+  });
+  return Map.groupBy(memberships, ({ order }) => order);
 }
 
-/** The line items being planned that the order has, or is to have. */
-export function plannedLineItems(order: Order, world: World): LineItem[] {
-  return world.ofKind('LineItem').filter((lineItem) => belongsTo(order, lineItem, world));
+/** The line items being planned that the order had when it was observed, or is to have. */
+export function plannedLineItems({ identity, manifest: { advertiser_id } }: Order, world: World): LineItem[] {
+  const byOrder = world.once(`line items by order ${advertiser_id}`, () =>
+    lineItemsByOrder(advertiser_id, world),
+  );
+  return byOrder.get(identity)?.map(({ lineItem }) => lineItem) ?? [];
 }
 
 export function heldLineItems(advertiserId: number, order: XandrObject, world: World): XandrObject[] {

@@ -12,6 +12,7 @@ import {
   targetingKeys,
   targetingValues,
 } from '../observing/listing.js';
+import { keyTypes } from '../line-item-parts/targeting.js';
 import { readAll } from '../observing/observe.js';
 import { segments } from '../observing/peer-lookups.js';
 import { type Lookup, World } from '../observing/world.js';
@@ -25,14 +26,11 @@ function reasonToSkip({ is_archived, line_item_type = 'standard_v2' }: XandrObje
 
 function namesIn(world: World): Names {
   const audiences = [...world.seen(segments).values()];
-  const keys = world.seen(targetingKeys).all();
   return {
     audienceBySegment: new Map(
       audiences.flatMap(({ segment_id, audience }) => (segment_id ? [[segment_id, audience]] : [])),
     ),
-    keyTypes: Object.fromEntries(
-      keys.map(({ name, type }) => [String(name).toLowerCase(), type === 'numeric' ? type : 'string']),
-    ),
+    keyTypes: keyTypes(world),
   };
 }
 

@@ -3,9 +3,12 @@ import { Injectable } from '@nestjs/common';
 import { Database, type Term, type Transaction } from '#database';
 import { Outbox } from '#messaging';
 import { Metrics } from '#service';
+import { PlanError } from '../planning/plan-error.js';
 import type { Handoff, Step } from '../planning/step.js';
 import { ChangeLog } from '../storage/change-log.js';
 import type { ObjectRecord, OpenWrite, SentHandoff } from '../storage/object-record.js';
+
+const MAX_HANDOFF_BYTES = 900_000;
 
 export class Superseded extends Error {
   constructor() {
@@ -78,12 +81,15 @@ export class Journal {
   /** A repeat keeps its id and version, so that the other service knows it for one. */
   async handOff(term: Term, record: ObjectRecord, step: Step, handoff: Handoff): Promise<void> {
     const { id, version } = record.handoff ?? { id: randomUUID(), version: await this.nextVersion() };
+    const message = handoff.message({ id, version, requestedBy: record.requested_by });
+    if (handoff.topic.codec.encode(message).length > MAX_HANDOFF_BYTES)
+      throw new PlanError(
+        `${step.subject}: over ${MAX_HANDOFF_BYTES} bytes, which is more than Kafka carries. Make it smaller.`,
+      );
     const sent: SentHandoff = { id, version, sent_at: Date.now() };
     await this.fenced(term, async (transaction) => {
       await this.updateIfCurrent(transaction, record, 'handoff = $3', sent);
-      await this.outbox.publish(transaction, handoff.topic, [
-        handoff.message({ id, version, requestedBy: record.requested_by }),
-      ]);
+      await this.outbox.publish(transaction, handoff.topic, [message]);
       const isNews = !record.handoff && !handoff.answered && step.changes.length > 0;
       if (isNews) await this.announce(transaction, record, openWriteFor(record, step));
     });

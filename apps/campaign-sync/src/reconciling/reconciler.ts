@@ -1,5 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Term } from '#database';
+import { withCorrelation } from '#messaging';
 import { InjectSettings, Leadership, Log, type Loop, Peers } from '#service';
 import { XandrClient } from '#xandr';
 import { observe } from '../observing/observe.js';
@@ -13,12 +15,14 @@ import { walkPhases } from './walk-phases.js';
 import { Worklist } from './worklist.js';
 
 const POLL_MS = 300;
+const LONGEST_REST_MS = 3000;
 const LONGEST_PASS_MS = 30_000;
 
 /** The one loop, for every kind: observe, plan, apply. It runs on the replica that leads. */
 @Injectable()
 export class Reconciler implements OnApplicationBootstrap {
   private loop?: Loop;
+  private restUntil = 0;
 
   constructor(
     private readonly leadership: Leadership,
@@ -40,6 +44,7 @@ export class Reconciler implements OnApplicationBootstrap {
   }
 
   private async pass(term: Term, shutdown: AbortSignal): Promise<boolean> {
+    await sleep(Math.max(0, this.restUntil - performance.now()));
     const startedAt = await this.worklist.dueTime();
     if (!startedAt) return false;
     // Loaded before Xandr is read, so that what is seen is newer than any write that it has to settle.
@@ -48,7 +53,7 @@ export class Reconciler implements OnApplicationBootstrap {
       tasks.map(({ desired }) => desired),
       'apply',
     );
-    await observe(world, { xandr: this.xandr, peers: this.peers });
+    await this.observeSparingly(world);
     const working = tasks.filter(({ hold }) => !hold);
     for (const task of working) task.replan(world);
     if (await this.dropsOlderNames(term, working)) return true;
@@ -56,6 +61,13 @@ export class Reconciler implements OnApplicationBootstrap {
     this.failRuleBreakers(world, tasks);
     await this.apply({ term, world }, tasks, new Set(working), shutdown);
     return false;
+  }
+
+  /** Answers about splits can wake the loop without end, so it leaves Xandr alone for as long as it read. */
+  private async observeSparingly(world: World): Promise<void> {
+    const began = performance.now();
+    await observe(world, { xandr: this.xandr, peers: this.peers });
+    this.restUntil = performance.now() + Math.min(performance.now() - began, LONGEST_REST_MS);
   }
 
   private async dropsOlderNames(term: Term, tasks: Task[]): Promise<boolean> {
@@ -89,14 +101,15 @@ export class Reconciler implements OnApplicationBootstrap {
     await walkPhases({
       world: turn.world,
       tasks,
-      take: (task, step) => this.steps.take(turn, task, step),
+      take: (task, step) =>
+        withCorrelation(task.record.correlation_id, () => this.steps.take(turn, task, step)),
       isOutOfTime: () => shutdown.aborted || !turn.term.isLive || performance.now() > deadline,
       afterPhase: async () => {
         const ended = [...unsaved].filter((task) => task.isComplete || task.hold);
         await this.results.save(turn.term, ended);
         for (const task of ended) {
           unsaved.delete(task);
-          this.logHold(task);
+          withCorrelation(task.record.correlation_id, () => this.logHold(task));
         }
       },
     });

@@ -14,6 +14,7 @@ export const createTables = sqlMigration(
      issued_at timestamptz NOT NULL,
      command_id text,
      requested_by text NOT NULL,
+     correlation_id text,
      generation bigint NOT NULL DEFAULT nextval('generations'),
      status text NOT NULL CHECK (status IN ('pending', 'done', 'failed', 'gone')),
      message text,

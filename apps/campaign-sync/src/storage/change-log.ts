@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { type CampaignChange, campaignChanges, type FieldChange } from '#contracts';
 import type { Transaction } from '#database';
 import { Outbox } from '#messaging';
+import { storable } from './object-record.js';
 
 /** Kafka refuses a message over 1 MB for good, and one expression may have 500,000 characters. */
 const MAX_CHANGES_BYTES = 512 * 1024;
@@ -30,11 +31,11 @@ export class ChangeLog {
   constructor(private readonly outbox: Outbox) {}
 
   publish(transaction: Transaction, entries: Entry[]): Promise<void> {
-    const messages = entries.map(({ changes = [], ...entry }) => ({
+    const messages = entries.map(({ changes = [], message, ...entry }) => ({
       id: randomUUID(),
       subject: null,
       xandr_id: null,
-      message: null,
+      message: message ? storable(message) : null,
       occurred_at: Date.now(),
       ...entry,
       changes: encodeChanges(changes),

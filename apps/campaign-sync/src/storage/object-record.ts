@@ -32,6 +32,7 @@ export class ObjectRecord {
   /** Null while drift is being mended. */
   @Column('text', { nullable: true }) command_id!: string | null;
   @Column('text') requested_by!: string;
+  @Column('text', { nullable: true }) correlation_id!: string | null;
   /** New with each request. Work that began under an earlier one can no longer write or report. */
   @Column('bigint') generation!: string;
 
