@@ -1,0 +1,169 @@
+import { deflateRawSync, gzipSync } from 'node:zlib';
+import avsc from 'avsc';
+import fc from 'fast-check';
+import { bssSchema, MAX_LINE_BYTES, recordFromJson, RecordScanner } from '#bss';
+import { InvalidInput, parseJson } from '#identity';
+import { avroFile } from './fixtures/avro-file.js';
+import { readAll, UUID } from './fixtures/read-all.js';
+import { workbookParts, zipOf } from './fixtures/workbook.js';
+import { readAudienceFile } from './index.js';
+
+/** FUZZ_SECONDS=60 searches that long for each format, from a new seed. */
+const seconds = Number(process.env.FUZZ_SECONDS);
+const RUNS = seconds ? { numRuns: 1e9, interruptAfterTimeLimit: seconds * 1000 } : { seed: 9, numRuns: 200 };
+const TIMEOUT_MS = (120 + (seconds || 0)) * 1000;
+
+const SEGMENTS =
+  '"segments":[{"id":7,"code":"vip","member_id":958,"expiration":-1,"timestamp":1800000000,"value":0},{"id":8,"code":"","member_id":0,"expiration":0,"timestamp":0,"value":31}]';
+const JSON_LINES = [
+  '{"long":9223372036854775807}',
+  `{"device_id":{"id":"${UUID}","domain":"idfa"}}`,
+  '{"eid":{"source":"a.com","id":"X"}}',
+  '{"ifa":{"id":"9","type":"atif"}}',
+  '{"external_id":{"id":"c","member_id":958}}',
+  '{"aes_encrypted":{"ciphertext":"\\u00ff","iv":"a","key_id":1,"set_name":{"domain":"aaid"}}}',
+].map((uid) => `{"uid":${uid},${SEGMENTS}}\n`);
+const EVENT =
+  '{"action":"remove","audience":"vip","occurred_at":"2026-01-01T00:00:00Z","ids":[{"type":"xandr","id":1},{"type":"eid","source":"a.com","id":"X"}]}\n';
+const CSV = `sep=,\nTitle\nuid,idfa,external_id,member_id,segment_code,value,expiration,timestamp\n="5",${UUID},"a,""b",958,vip,1.5e3,60,14 Mar 2027 10:00 pm +01:00\n'7,,,,,1 000,,01.02.2027\n`;
+const userType = avsc.Type.forSchema(bssSchema(10), { wrapUnions: true });
+const AVRO_BLOCK = Buffer.concat(
+  JSON_LINES.map((line) => userType.toBuffer(userType.fromString(line.replace(/\d{19}/, '5')))),
+);
+const WORKBOOK = workbookParts(
+  {
+    A: '<row r="1"><c r="A1" t="s"><v>0</v></c><c t="inlineStr"><is><t>timestamp</t></is></c></row><row><c><v>12</v></c><c r="B2" s="1"><v>46460</v></c></row>',
+  },
+  ['<t>uid</t>'],
+);
+
+const TOKENS = [
+  ...'"\\\n\r\t,;:^{}[]<>-.e0\0',
+  '\xff\xff\xff\xff\x7f',
+  '99999999999999999999',
+  'null',
+  '{}',
+  '[]',
+  '1e999',
+  '"__proto__"',
+  '"toString"',
+  '\xc3',
+  '\\ud800',
+];
+const edit = fc.record({
+  at: fc.noBias(fc.nat()),
+  cut: fc.nat(12),
+  insert: fc.oneof(
+    fc.constant(''),
+    fc.constantFrom(...TOKENS),
+    fc.nat(255).map((byte) => String.fromCharCode(byte)),
+  ),
+});
+const edits = fc.array(edit, { minLength: 1, maxLength: 4 });
+
+function mutate(sample, changes) {
+  let text = Buffer.from(sample).toString('latin1');
+  for (const { at, cut, insert } of changes) {
+    const place = at % (text.length + 1);
+    text = text.slice(0, place) + insert + text.slice(place + (cut > 8 ? 0 : cut));
+  }
+  return Buffer.from(text, 'latin1');
+}
+
+/** Puts another value at one place of a JSON document. */
+function graft(json, path, value) {
+  if (typeof json !== 'object' || json === null || path.length === 0) return value;
+  const keys = Object.keys(json);
+  const key = keys[path[0] % keys.length];
+  return Object.assign(Array.isArray(json) ? [...json] : { ...json }, {
+    [key]: graft(json[key], path.slice(1), value),
+  });
+}
+const grafts = (json) =>
+  fc
+    .tuple(
+      fc.array(fc.nat(), { maxLength: 8 }),
+      fc.oneof(fc.jsonValue({ maxDepth: 1 }), fc.constant({ toString: 1 })),
+    )
+    .map(([path, value]) => graft(json, path, value));
+
+function outcomeOf(file, chunkSize) {
+  return readAll(file, { memberId: 958 }, chunkSize).then(
+    ({ users, reasons }) => ({ users, reasons }),
+    (error) => (error instanceof InvalidInput ? 'refused' : Promise.reject(error)),
+  );
+}
+
+const mutations = (sample, wrap = (bytes) => bytes) => edits.map((changes) => wrap(mutate(sample, changes)));
+const partOfWorkbook = fc.constantFrom(...Object.keys(WORKBOOK));
+
+test.each([
+  ['CSV', mutations(CSV)],
+  ['gzip', mutations(gzipSync(CSV))],
+  ['UTF-16', mutations(Buffer.from(`\uFEFF${CSV}`, 'utf16le'))],
+  ['legacy text', mutations(`1,5:0;6:-1\t7;8:0\n${UUID},9:1440^3\n`)],
+  ['JSON lines', mutations(JSON_LINES.join('') + EVENT)],
+  [
+    'JSON values',
+    fc
+      .constantFrom(...JSON_LINES, EVENT)
+      .chain((line) => grafts(JSON.parse(line)))
+      .map((json) => EVENT + JSON.stringify(json)),
+  ],
+  ['an Avro container', mutations(avroFile(bssSchema(10), 'deflate', 6, deflateRawSync(AVRO_BLOCK)))],
+  ['an Avro block', mutations(AVRO_BLOCK, (block) => avroFile(bssSchema(10), 'null', 6, block))],
+  ['an Avro schema', grafts(bssSchema(10)).map((schema) => avroFile(schema, 'null', 6, AVRO_BLOCK))],
+  ['a zip archive', mutations(await zipOf(WORKBOOK))],
+  [
+    'a workbook',
+    partOfWorkbook.chain((name) => mutations(WORKBOOK[name], (part) => ({ ...WORKBOOK, [name]: part }))),
+  ],
+])(
+  'damage to %s is refused with a reason, or read, and alike for any size of chunk',
+  async (name, files) => {
+    const property = fc.asyncProperty(files, fc.integer({ min: 20, max: 200 }), async (made, chunkSize) => {
+      const file = name === 'a workbook' ? await zipOf(made) : made;
+      expect(await outcomeOf(file, chunkSize)).toEqual(await outcomeOf(file));
+    });
+    await fc.assert(
+      property,
+      /zip archive|workbook/.test(name) && !seconds ? { ...RUNS, numRuns: 40 } : RUNS,
+    );
+  },
+  TIMEOUT_MS,
+);
+
+test(
+  'the byte scanner accepts only what the general JSON reader reads the same',
+  () => {
+    const property = fc.property(
+      fc.constantFrom(...JSON_LINES),
+      fc.array(edit, { maxLength: 2 }),
+      (line, changes) => {
+        const bytes = Buffer.concat([mutate(line, changes), Buffer.from('\n')]);
+        const scanner = new RecordScanner(bytes);
+        const record = scanner.scan();
+        if (record)
+          expect(record).toEqual(recordFromJson(parseJson(bytes.toString('utf8', 0, scanner.position))));
+        else expect(scanner.position).toBe(0);
+      },
+    );
+    fc.assert(property, seconds ? RUNS : { ...RUNS, numRuns: 3000 });
+  },
+  TIMEOUT_MS,
+);
+
+test.each([
+  ['a first line', '', 'x'],
+  ['a later line', 'uid\n1\n', '1'],
+  ['a quoted cell', 'uid,name\n1,"', 'x\n'],
+  ['a JSON line', `${EVENT}{"uid":`, '['],
+])('%s that never ends is refused soon after the limit', async (_, start, filler) => {
+  let given = 0;
+  async function* endless() {
+    yield Buffer.from(start);
+    for (const chunk = Buffer.alloc(65_536, filler); ; given += chunk.length) yield chunk;
+  }
+  await expect(Array.fromAsync(readAudienceFile(endless()))).rejects.toThrow('longer than 4 MiB');
+  expect(given).toBeLessThan(MAX_LINE_BYTES * 1.1);
+});
