@@ -103,7 +103,7 @@ describe('every route of every service', () => {
   test('the scope read changes nothing, and the lease opens one route', () => {
     const namesFor = (scope) => routes.filter(({ scopes }) => scopes.includes(scope)).map(({ name }) => name);
     // These take a body, and only look.
-    const lookUps = /^GET |\/(plans?|pull|trace)$/;
+    const lookUps = /^GET |\/(plans?|pull|trace|rule-preview)$/;
     expect(namesFor('read').filter((name) => !lookUps.test(name))).toEqual([]);
     expect(namesFor('lease')).toEqual(['POST /internal/xandr-token']);
   });

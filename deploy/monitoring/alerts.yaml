@@ -1,0 +1,183 @@
+# Prometheus alert rules. Each has an entry in docs/runbook.md and cases in alerts.test.yaml.
+# Replicas report the same gauges, hence max. `namespace` keeps deployments apart where the label exists.
+groups:
+  - name: flightline-services
+    rules:
+      - alert: FlightlineNotScraped
+        expr: absent(flightline_outbox_oldest_age_seconds)
+        for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: 'Prometheus has no metrics from Flightline.'
+          runbook: docs/runbook.md#flightlinenotscraped
+      - alert: FlightlineServiceDown
+        expr: |
+          max by (namespace, component) (max_over_time(flightline_outbox_oldest_age_seconds[1d]))
+          unless max by (namespace, component) (flightline_outbox_oldest_age_seconds)
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.component }} has no replica that is up and reaches Postgres.'
+          runbook: docs/runbook.md#flightlineservicedown
+      - alert: FlightlineOutboxStuck
+        expr: max by (namespace, component) (flightline_outbox_oldest_age_seconds) > 300
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.component }} cannot publish to Kafka.'
+          runbook: docs/runbook.md#flightlineoutboxstuck
+      - alert: FlightlineConsumerStuck
+        expr: |
+          max by (namespace, component, topic) (flightline_consumer_lag_messages > 0 and resets(flightline_consumer_lag_messages[15m]) == 0)
+        for: 15m
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.component }} makes no progress on {{ $labels.topic }}.'
+          runbook: docs/runbook.md#flightlineconsumerstuck
+      - alert: FlightlineConsumerBehind
+        expr: max by (namespace, component, topic) (flightline_consumer_lag_messages) > 100000
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.component }} is far behind on {{ $labels.topic }}.'
+          runbook: docs/runbook.md#flightlineconsumerbehind
+  - name: flightline-audiences
+    rules:
+      - alert: FlightlineEventsWaiting
+        expr: max by (namespace) (flightline_inbox_oldest_age_seconds) > 900
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Accepted events have not been applied for 15 minutes.'
+          runbook: docs/runbook.md#flightlineeventswaiting
+      - alert: FlightlineEventsRejected
+        expr: |
+          sum by (namespace) (rate(flightline_events_total{outcome="rejected"}[15m]))
+          / sum by (namespace) (rate(flightline_events_total[15m])) > 0.05
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Over 5% of events are rejected.'
+          runbook: docs/runbook.md#flightlineeventsrejected
+      - alert: FlightlineSourceBroken
+        expr: max by (namespace, source) (flightline_source_problem) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The source {{ $labels.source }} cannot take events.'
+          runbook: docs/runbook.md#flightlinesourcebroken
+      - alert: FlightlineSourceRefused
+        expr: sum by (namespace, source) (increase(flightline_source_refused_requests_total[15m])) > 0
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Requests to the source {{ $labels.source }} keep failing authentication.'
+          runbook: docs/runbook.md#flightlinesourcerefused
+  - name: flightline-deliveries
+    rules:
+      - alert: FlightlineDeliverySlow
+        expr: max by (namespace) (flightline_oldest_undelivered_change_seconds) > 3 * 3600
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: 'A change has been on its way to Xandr for over 3 hours.'
+          runbook: docs/runbook.md#flightlinedeliveryslow
+      - alert: FlightlineDeliveryOverdue
+        expr: max by (namespace) (flightline_oldest_undelivered_change_seconds) > 26 * 3600
+        for: 15m
+        labels: { severity: critical }
+        annotations:
+          summary: 'A change has been on its way to Xandr for over 26 hours.'
+          runbook: docs/runbook.md#flightlinedeliveryoverdue
+      - alert: FlightlineFilesFailed
+        expr: max by (namespace) (flightline_delivery_files{status="failed"}) > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: 'A file has used up its attempts.'
+          runbook: docs/runbook.md#flightlinefilesfailed
+      - alert: FlightlineUploadsPaused
+        expr: max by (namespace) (flightline_delivery_paused) > 0
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: "Uploads are paused because a quota of Xandr's is spent."
+          runbook: docs/runbook.md#flightlineuploadspaused
+      - alert: FlightlineSegmentBlocked
+        expr: max by (namespace) (flightline_delivery_segments{status="blocked"}) > 0
+        for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: "An audience's segment cannot take changes."
+          runbook: docs/runbook.md#flightlinesegmentblocked
+      - alert: FlightlineMatchRateLow
+        expr: max by (namespace) (flightline_delivery_match_rate) < 0.2
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: 'Xandr knew under 20% of the users sent in the last day.'
+          runbook: docs/runbook.md#flightlinematchratelow
+  - name: flightline-xandr
+    rules:
+      - alert: FlightlineNoXandrSession
+        expr: max by (namespace) (flightline_xandr_session_active) == 0
+        for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: 'Flightline cannot log in to Xandr.'
+          runbook: docs/runbook.md#flightlinenoxandrsession
+      - alert: FlightlineXandrFailing
+        expr: |
+          sum by (namespace) (rate(flightline_xandr_calls_total{outcome=~"unavailable|uncertain|noauth"}[15m]))
+          / sum by (namespace) (rate(flightline_xandr_calls_total[15m])) > 0.25
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Over a quarter of the calls to Xandr fail.'
+          runbook: docs/runbook.md#flightlinexandrfailing
+      - alert: FlightlineXandrThrottling
+        expr: |
+          sum by (namespace) (rate(flightline_xandr_calls_total{outcome="throttled"}[15m]))
+          / sum by (namespace) (rate(flightline_xandr_calls_total[15m])) > 0.1
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Xandr throttles over a tenth of the calls.'
+          runbook: docs/runbook.md#flightlinexandrthrottling
+      - alert: FlightlineTokenExpiring
+        expr: max by (namespace) (flightline_tokens_expiring) > 0
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: 'A token of Flightline expires within a week.'
+          runbook: docs/runbook.md#flightlinetokenexpiring
+  - name: flightline-campaigns
+    rules:
+      - alert: FlightlineCampaignDrift
+        expr: max by (namespace, kind) (flightline_campaign_drifted_objects) > 0
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: 'Xandr differs from an applied {{ $labels.kind }} manifest.'
+          runbook: docs/runbook.md#flightlinecampaigndrift
+      - alert: FlightlineCampaignFailed
+        expr: max by (namespace, kind) (flightline_campaign_failed_objects) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: 'A {{ $labels.kind }} manifest could not be carried out.'
+          runbook: docs/runbook.md#flightlinecampaignfailed
+      - alert: FlightlineDriftUnchecked
+        expr: time() - max by (namespace) (flightline_campaign_drift_checked_timestamp_seconds) > 2 * 3600
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: 'No drift check has finished for 2 hours.'
+          runbook: docs/runbook.md#flightlinedriftunchecked
+      - alert: FlightlineSplitsWaiting
+        expr: max by (namespace) (flightline_splits_oldest_pending_seconds) > 900
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "A line item's splits have waited for 15 minutes."
+          runbook: docs/runbook.md#flightlinesplitswaiting
