@@ -1,0 +1,23 @@
+<!-- The Schema Registry that the tests run. Changing this file fetches it again. -->
+<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>flightline</groupId>
+  <artifactId>test-registry</artifactId>
+  <version>1</version>
+  <packaging>pom</packaging>
+  <dependencies>
+    <dependency>
+      <groupId>io.apicurio</groupId>
+      <artifactId>apicurio-registry-app</artifactId>
+      <version>2.3.1.Final</version>
+      <type>tar.gz</type>
+      <classifier>all</classifier>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+  </dependencies>
+</project>
