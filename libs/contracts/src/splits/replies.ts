@@ -8,6 +8,7 @@ export interface LineItemSplitsPlan {
   changes: SplitChange[];
   /** What is deleted for good, and each split's share in money. */
   notes: string[];
+  /** Faults that Xandr holds already. */
   warnings: string[];
   /** With any of these, applying would fail. */
   errors: string[];

@@ -214,6 +214,16 @@ describe('the smallest write', () => {
     ]);
   });
 
+  test('a fault that Xandr holds is a warning until something must be written', () => {
+    const optimised = { lineItem: { goal_type: 'cpc' } };
+    const pulled = pullSplits(HELD, directory);
+    const faults = expect.arrayContaining([expect.stringContaining('bid_modifier cannot be used')]);
+    expect(plan(pulled, HELD, optimised)).toMatchObject({ errors: [], warnings: faults });
+    expect(plan(pulled.with(0, { ...VIPS, name: 'Best' }), HELD, optimised)).toMatchObject({
+      errors: faults,
+    });
+  });
+
   test('a code that Xandr sends back as an id is no change', () => {
     const inCountry = (value) => [
       { ...VIPS, conditions: [where('country', 'in', [value])] },

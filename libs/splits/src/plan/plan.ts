@@ -32,6 +32,7 @@ export interface SplitsPlan {
   after: XandrSplit[];
   changes: SplitChange[];
   notes: string[];
+  /** Faults that Xandr holds already. The rules' own warnings come from `checkSplits`. */
   warnings: string[];
   /** Nothing may be written while there are errors, or anything is missing. */
   errors: string[];
@@ -44,10 +45,9 @@ export function planSplits(input: PlanInput): SplitsPlan {
   const { splits, held, lineItem, directory } = input;
   const after = completeAll(input);
   const write = smallestWrite(held, after, directory);
-  const findings = findingsAbout(input, after);
+  const faults = errorsIn(input, after).map(({ message, cure }) => `${message}. ${cure}`);
   // What Xandr already holds is not refused, so that a pulled manifest plans cleanly.
-  const isRefused = ({ severity }: SplitFinding): boolean => severity === 'error' && write.action !== 'none';
-  const toText = ({ message, cure }: SplitFinding): string => `${message}. ${cure}`;
+  const [warnings, errors] = write.action === 'none' ? [faults, []] : [[], faults];
   const conditions = splits.flatMap((split) => readConditions(split.conditions));
   const members = [...membersOf(conditions, 'segment_group'), ...membersOf(conditions, 'key_group')];
   return {
@@ -55,8 +55,8 @@ export function planSplits(input: PlanInput): SplitsPlan {
     after,
     changes: changesBetween(held, after, directory),
     notes: [...describeLosses(held, after), ...describeShares(after, lineItem)],
-    warnings: findings.filter((finding) => !isRefused(finding)).map(toText),
-    errors: findings.filter(isRefused).map(toText),
+    warnings,
+    errors,
     missing: [...new Set(members.flatMap((member) => directory.missingFor(member)))],
   };
 }
@@ -106,8 +106,12 @@ function smallestWrite(held: XandrSplit[], after: XandrSplit[], directory: Direc
   };
 }
 
-function findingsAbout({ splits, lineItem }: PlanInput, after: XandrSplit[]): SplitFinding[] {
-  const written = checkSplits(splits, lineItem);
+function isError({ severity }: SplitFinding): boolean {
+  return severity === 'error';
+}
+
+function errorsIn({ splits, lineItem }: PlanInput, after: XandrSplit[]): SplitFinding[] {
+  const written = checkSplits(splits, lineItem).filter(isError);
   const strays = splits.flatMap((split, index): SplitFinding[] => {
     if (split.id === undefined || split.id === after[index]?.id) return [];
     const message = `split ${quote(split.name)}: the line item has no such split with the id ${split.id}`;
@@ -121,18 +125,18 @@ function findingsAbout({ splits, lineItem }: PlanInput, after: XandrSplit[]): Sp
       },
     ];
   });
-  if (written.some(({ severity }) => severity === 'error')) return [...written, ...strays];
+  if (written.length > 0) return [...written, ...strays];
   // Conditions that Xandr holds are its own business; the other fields that it keeps must fit the new set.
   const merged = checkSplits(
     after.map((split) => ({ ...split, conditions: [] })),
     lineItem,
   )
-    .filter(({ severity }) => severity === 'error')
+    .filter(isError)
     .map((finding) => ({
       ...finding,
       cure: `${finding.cure} A field that the manifest does not name keeps its value in Xandr; null or [] clears it.`,
     }));
-  return [...written, ...strays, ...merged];
+  return [...strays, ...merged];
 }
 
 function describeLosses(held: XandrSplit[], after: XandrSplit[]): string[] {

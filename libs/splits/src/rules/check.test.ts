@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { checkSplits, splitsSchema } from '../index.js';
+import { checkSplits, checkSplitsOfExisting, splitsSchema } from '../index.js';
 
 const CPM = { revenue_type: 'cpm', creatives: [{ id: 7 }] };
 const where = (field, operator, value) => ({ field, operator, value });
@@ -98,6 +98,14 @@ describe('against the line item', () => {
       ['error split-guaranteed'],
     ],
   ])('case %#', (lineItem, splits, findings) => expect(found(splits, lineItem)).toEqual(findings));
+});
+
+test('of an existing line item, only a fault that Xandr may hold already is left to the plan', () => {
+  const splits = pair({ bid_modifier: 2, ...share(10) }, share(10));
+  const optimised = { ...CPM, goal_type: 'ctr' };
+  const rules = (existing) => checkSplitsOfExisting(splits, optimised, existing).map(({ rule }) => rule);
+  expect(rules(optimised)).toEqual(['split-allocation-sum']);
+  expect(rules(CPM)).toEqual(['split-allocation-sum', 'split-price-field']);
 });
 
 describe('conditions', () => {

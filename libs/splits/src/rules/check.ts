@@ -31,3 +31,19 @@ export function checkSplits(splits: Split[], lineItem: LineItemFacts | object): 
   if (splits.length <= MAX_SPLITS) checkReach(splits, facts, findings);
   return findings.all;
 }
+
+/** Xandr can come to hold these: the line item changed under its splits, or a field is newer than Flightline. */
+const MAY_BE_HELD = /^split-(?:price|creative|custom-model|guaranteed|condition|group|withdrawn|test-groups)/;
+
+/**
+ * The same for a line item that is in Xandr. A fault that Xandr may hold already is left to the plan, which
+ * sees Xandr's splits and refuses it only if something must be written.
+ */
+export function checkSplitsOfExisting(splits: Split[], lineItem: object, existing: object): SplitFinding[] {
+  const textOf = ({ rule, path, message }: SplitFinding): string => `${rule} ${path.join()} ${message}`;
+  const mayBeHeld = checkSplits(splits, existing).filter(
+    ({ severity, rule }) => severity === 'error' && MAY_BE_HELD.test(rule),
+  );
+  const left = new Set(mayBeHeld.map(textOf));
+  return checkSplits(splits, lineItem).filter((finding) => !left.has(textOf(finding)));
+}
