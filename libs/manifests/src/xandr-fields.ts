@@ -35,6 +35,6 @@ export function inlineExtra<Value>(value: Value): Value {
   if (Array.isArray(value)) return value.map(inlineExtra) as Value;
   if (!isRecord(value)) return value;
   const { extra, ...typed } = value;
-  const inlined = Object.entries(typed).map(([name, field]) => [name, inlineExtra(field)]);
+  const inlined = Object.entries(typed).map(([name, field]: [string, unknown]) => [name, inlineExtra(field)]);
   return { ...(isRecord(extra) ? extra : {}), ...Object.fromEntries(inlined) } as Value;
 }

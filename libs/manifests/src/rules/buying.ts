@@ -1,7 +1,8 @@
 import { quote } from '#identity';
-import { checkSplits } from '#splits';
+import { checkSplits, lineItemFacts } from '#splits';
 import { error, formatPath, hasErrors, warning, type Fault } from '../finding.js';
 import type { LineItemManifest } from '../schema/line-item.js';
+import { inlineExtra } from '../xandr-fields.js';
 import { insertionOrderFaults } from './insertion-order.js';
 import { changeFaults, creationFaults } from './lifecycle.js';
 import { lineItemFaults } from './line-item.js';
@@ -123,9 +124,14 @@ export function* buyingFaults(
   else if (declared.id === undefined) yield* creationFaults(declared);
   if (surroundings.current) yield* identityFaults(declared, surroundings.current);
   yield* newStateFaults(subject, surroundings);
-  if (declared.kind === 'InsertionOrder') return yield* bystanderFaults(subject, surroundings);
+  if (declared.kind === 'InsertionOrder') {
+    yield* bystanderFaults(subject, surroundings);
+    return;
+  }
   yield* unknownOrderFaults(declared, surroundings);
   yield* targetingFaults(declared, surroundings.keyTypes);
-  for (const fault of declared.splits ? checkSplits(declared.splits, subject.object as LineItemManifest) : [])
+  for (const fault of declared.splits
+    ? checkSplits(declared.splits, lineItemFacts(inlineExtra(subject.object)))
+    : [])
     yield { ...fault, path: ['splits', ...fault.path] };
 }

@@ -34,6 +34,16 @@ function* intervalFaults(order: Order, interval: BudgetInterval, path: Path): It
       'cannot be set on an interval without an end',
       'Give an end_date, or set the daily budget on the line items.',
     );
+  else if (
+    (interval.daily_budget ?? interval.daily_budget_imps) != null ||
+    (interval.lifetime_pacing_pct ?? 100) !== 100
+  )
+    yield warning(
+      'order-pacing',
+      path,
+      'sets a daily budget or a pace, which Xandr advises against on an order',
+      'Set them on the line items.',
+    );
   if (order.budget_type === 'flexible') {
     if (!isUnlimited(interval))
       yield error(

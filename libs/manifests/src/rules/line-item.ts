@@ -6,6 +6,7 @@ import { goalFaults } from './goals.js';
 import { repeats } from './repeats.js';
 import { revenueFaults } from './revenue.js';
 
+const OLDER_NAME_LIMIT = 100;
 const MAX_PIXELS = 20;
 const LABEL_IDS = [7, 8, 11];
 
@@ -81,6 +82,25 @@ function* creativeFaults(lineItem: LineItem): Iterable<Fault> {
   }
 }
 
+function* flightCreativeFaults({ budget_intervals: flights, creatives }: LineItem): Iterable<Fault> {
+  // A creative named by its code may be any of them.
+  if (creatives?.some((creative) => creative.id == null)) return;
+  for (const [at, flight] of (flights ?? []).entries())
+    for (const [place, { id }] of (flight.creatives ?? []).entries())
+      if (
+        id !== undefined &&
+        creatives?.find((creative) => creative.id === id)?.all_budget_intervals !== false
+      )
+        yield missing(
+          error(
+            'creative',
+            ['budget_intervals', at, 'creatives', place],
+            'is not a creative of the line item that serves only in some intervals',
+            'List it under creatives with all_budget_intervals: false.',
+          ),
+        );
+}
+
 function* listFaults(lineItem: LineItem): Iterable<Fault> {
   if (lineItem.ad_types && lineItem.ad_types.length !== 1)
     yield error('ad-types', ['ad_types'], 'must hold exactly one type', 'Make a line item for each type.');
@@ -116,11 +136,19 @@ export function* lineItemFaults(lineItem: LineItem): Iterable<Fault> {
       'Flightline manages augmented line items',
       'Use "standard_v2", or leave it out.',
     );
+  if ((lineItem.name?.length ?? 0) > OLDER_NAME_LIMIT)
+    yield warning(
+      'name-length',
+      ['name'],
+      `is over ${OLDER_NAME_LIMIT} characters, the limit on the older of Xandr's pages`,
+      'Shorten it.',
+    );
   yield* budgetFaults(lineItem);
   yield* flightFaults(lineItem);
   yield* revenueFaults(lineItem);
   yield* goalFaults(lineItem);
   yield* supplyFaults(lineItem);
   yield* creativeFaults(lineItem);
+  yield* flightCreativeFaults(lineItem);
   yield* listFaults(lineItem);
 }

@@ -64,7 +64,10 @@ function* averageCpmFaults(lineItem: LineItem): Iterable<Fault> {
   if (max != null || (lineItem.revenue_type !== 'vcpm' && !isCostPlus(lineItem))) return;
   const isGuaranteed =
     lineItem.supply_strategies?.programmatic_guaranteed || lineItem.line_item_subtype === 'pg_buying';
-  const hasOwnPrices = isGuaranteed || lineItem.splits?.some((split) => split.expected_value != null);
+  const hasOwnPrices =
+    isGuaranteed ||
+    lineItem.extra?.custom_models != null ||
+    lineItem.splits?.some((split) => split.expected_value != null);
   if (hasOwnPrices) return;
   // Xandr's guides to selling deals use "vcpm" on managed supply with no price.
   const maySellDeal =

@@ -326,7 +326,7 @@ const CASES: [string, unknown[], string | string[], any?][] = [
   ],
   [
     'lifetime pacing excludes a daily budget',
-    period({ lifetime_pacing: true, daily_budget: 1 }),
+    flight({ lifetime_pacing: true, daily_budget: 1 }),
     'error lifetime-pacing budget_intervals[0].lifetime_pacing',
   ],
   [
@@ -429,6 +429,30 @@ const CASES: [string, unknown[], string | string[], any?][] = [
     'currencies agree',
     [order({ currency: 'EUR' }), lineItem({ currency: 'usd' })],
     'warning order-currency currency',
+  ],
+  ['a long name may be refused', li({ name: 'x'.repeat(101) }), 'warning name-length name'],
+  [
+    'daily budgets belong on line items',
+    period({ daily_budget: 5 }),
+    'warning order-pacing budget_intervals[0]',
+  ],
+  [
+    'retargeting has an audience',
+    li({ valuation: { campaign_group_valuation_strategy: 'retargeting' } }),
+    'warning retargeting targeting',
+  ],
+  [
+    "a flight's creative is the line item's",
+    flight({ creatives: [4] }),
+    'error creative budget_intervals[0].creatives[0]',
+  ],
+  [
+    'a creative may serve in one flight',
+    li({
+      creatives: [{ id: 4, all_budget_intervals: false }],
+      budget_intervals: [{ ...march, creatives: [4] }],
+    }),
+    [],
   ],
   ['a line item is augmented', li({ line_item_type: 'standard_v1' }), 'error augmented-only line_item_type'],
   ['there is one ad type', li({ ad_types: ['banner', 'video'] }), 'error ad-types ad_types'],

@@ -84,7 +84,7 @@ function* profileFaults(profile: Profile): Iterable<Fault> {
 }
 
 export function* targetingFaults(
-  { targeting, profile_id }: LineItemManifest,
+  { targeting, profile_id, valuation }: LineItemManifest,
   keyTypes: KeyTypes,
 ): Iterable<Fault> {
   if (!targeting) return;
@@ -110,6 +110,16 @@ export function* targetingFaults(
       ['targeting', 'countries'],
       'an augmented line item must target a country',
       'List at least one, such as [US].',
+    );
+  const { audiences, profile } = targeting;
+  const hasSegment =
+    audiences?.include?.length || profile?.segment_targets?.length || profile?.segment_group_targets?.length;
+  if (valuation?.campaign_group_valuation_strategy === 'retargeting' && !hasSegment)
+    yield warning(
+      'retargeting',
+      ['targeting'],
+      "names no audience, which the newer of Xandr's pages demands for retargeting",
+      'Add targeting.audiences.include, or use "prospecting".',
     );
   yield* audienceFaults(targeting);
   yield* profileFaults(targeting.profile ?? {});
