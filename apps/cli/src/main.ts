@@ -7,7 +7,10 @@ import { registerExpressionCommands } from './commands/expressions.js';
 import { registerFileCommands } from './commands/files.js';
 import { registerSplitsCommands } from './commands/splits.js';
 import { registerStackCommands } from './commands/stack.js';
+import { restartWithSmallHeap } from './heap.js';
 import { EXIT, warn } from './output.js';
+
+restartWithSmallHeap();
 
 const program = new Command('flightline')
   .description('Keeps a Xandr (Microsoft Monetize) seat in step with a CRM.')

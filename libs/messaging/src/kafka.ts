@@ -8,13 +8,13 @@ import kafkajs, {
 } from 'kafkajs';
 import type { Topic } from '#contracts';
 import './kafkajs-fixes.js';
+import { packSends } from './packed-sends.js';
+import type { OutgoingRecord } from './record-batch.js';
 
 const DAY_MS = 86_400_000;
 const MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
-// kafkajs does not split a send, and its cost is quadratic in the messages for one partition.
-const SEND_MESSAGES = 4000;
-const SEND_BYTES = 900_000;
-const RECORD_OVERHEAD_BYTES = 100;
+/** A topic that gains partitions is noticed within this time. */
+const PARTITION_COUNT_MAX_AGE_MS = 60_000;
 /** The least that a broker accepts by default. */
 const MIN_SESSION_TIMEOUT_MS = 6000;
 
@@ -34,29 +34,10 @@ export interface KafkaOptions {
   log: Logger;
 }
 
-export interface OutgoingRecord {
-  key: Buffer | string | null;
-  value: Buffer | string | null;
-  headers?: Record<string, Buffer | string>;
-}
-
 /** Whether Kafka was away, as opposed to refusing this client. */
 export function isKafkaOutage(error: unknown): boolean {
   if (!(error instanceof kafkajs.KafkaJSError)) return false;
   return error.retriable || isKafkaOutage(error.cause);
-}
-
-function* sendsOf(records: OutgoingRecord[]): Generator<OutgoingRecord[]> {
-  let [start, bytes] = [0, 0];
-  for (const [index, { key, value }] of records.entries()) {
-    const size = (key?.length ?? 0) + (value?.length ?? 0) + RECORD_OVERHEAD_BYTES;
-    if (index > start && (index - start === SEND_MESSAGES || bytes + size > SEND_BYTES)) {
-      yield records.slice(start, index);
-      [start, bytes] = [index, 0];
-    }
-    bytes += size;
-  }
-  if (start < records.length) yield records.slice(start);
 }
 
 /** One service's connection to Kafka. kafkajs stays inside this library. */
@@ -64,6 +45,7 @@ export class Kafka {
   private readonly client: kafkajs.Kafka;
   private readonly admin: Admin;
   private readonly producer: Producer;
+  private readonly partitionCounts = new Map<string, { count: number; readAt: number }>();
 
   constructor(readonly options: KafkaOptions) {
     this.client = new kafkajs.Kafka({
@@ -124,8 +106,24 @@ export class Kafka {
   /** Resolves once every in-sync replica has the records. One send at a time keeps their order. */
   async send(topicName: string, records: OutgoingRecord[]): Promise<void> {
     await this.producer.connect();
-    for (const messages of sendsOf(records))
-      await this.producer.send({ topic: topicName, acks: -1, messages });
+    const partitions = await this.partitionCount(topicName);
+    try {
+      for (const messages of packSends(records, partitions))
+        await this.producer.send({ topic: topicName, acks: -1, messages });
+    } catch (error) {
+      this.partitionCounts.delete(topicName);
+      throw error;
+    }
+  }
+
+  private async partitionCount(topicName: string): Promise<number> {
+    const known = this.partitionCounts.get(topicName);
+    if (known && performance.now() - known.readAt < PARTITION_COUNT_MAX_AGE_MS) return known.count;
+    await this.admin.connect();
+    const { topics } = await this.admin.fetchTopicMetadata({ topics: [topicName] });
+    const count = topics[0]!.partitions.length;
+    this.partitionCounts.set(topicName, { count, readAt: performance.now() });
+    return count;
   }
 
   createConsumer(group: string): Consumer {
@@ -137,7 +135,8 @@ export class Kafka {
       rebalanceTimeout: sessionTimeout * 2,
       heartbeatInterval: 1500,
       maxWaitTimeInMs: 1500,
-      maxBytes: 4 * 1024 * 1024,
+      // kafkajs turns a whole fetch into objects at once, ten times its size or more.
+      maxBytes: 2 * 1024 * 1024,
       retry: { retries: 4, initialRetryTime: 100, restartOnFailure: () => Promise.resolve(false) },
     });
   }

@@ -1,9 +1,10 @@
 import { allTopics, type Topic } from '#contracts';
 import { sqlMigration, type Database, type Transaction } from '#database';
 import { CORRELATION_HEADER, correlationId } from './correlation.js';
-import type { Kafka, OutgoingRecord } from './kafka.js';
+import type { Kafka } from './kafka.js';
 import type { MessageFormat } from './message-format.js';
 import { packBatch, unpackBatch } from './outbox-batch.js';
+import { encodeHeaders, type OutgoingRecord } from './record-batch.js';
 
 const MESSAGES_PER_ROW = 4000;
 const ROWS_PER_RELAY = 200;
@@ -83,9 +84,7 @@ export class Outbox {
     const records: OutgoingRecord[] = [];
     for (const row of rows) {
       const { keys, values } = unpackBatch(row.payload);
-      const headers = row.correlation_id
-        ? { [CORRELATION_HEADER]: Buffer.from(row.correlation_id) }
-        : undefined;
+      const headers = encodeHeaders(row.correlation_id ? { [CORRELATION_HEADER]: row.correlation_id } : {});
       const framed = await this.format.frame(topic, topicName, values);
       for (const [index, value] of framed.entries()) records.push({ key: keys[index]!, value, headers });
     }
