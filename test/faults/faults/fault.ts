@@ -1,0 +1,37 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FaultRequest } from '#apps/xandr-sandbox';
+import type { Random } from '../random.js';
+import type { Rig } from '../rig/rig.js';
+
+/** How long a fault waits for its moment before it gives way to the next one. */
+export const TRAP_MS = 20_000;
+
+const HOLDING = ['hang', 'hold_reply', 'stall_upload'];
+
+export interface Fault {
+  name: string;
+  /** Injects it and repairs what it broke. False if its moment never came, in which case it does not count. */
+  strike(rig: Rig, random: Random): Promise<boolean>;
+}
+
+/** Arms a fault in the sandbox, runs `meanwhile` as soon as a call has met it, and lifts it. */
+export async function whenHit(
+  rig: Rig,
+  request: FaultRequest,
+  meanwhile?: () => Promise<unknown>,
+): Promise<boolean> {
+  const { sandbox } = rig.stack;
+  const { id } = await sandbox.fail(request);
+  // A fault that holds a call has its moment only once Xandr has done its part.
+  const sign = HOLDING.includes(request.kind) ? 'holding' : 'hits';
+  try {
+    for (const deadline = Date.now() + TRAP_MS; Date.now() < deadline; await sleep(40)) {
+      if (!(await sandbox.faults()).some((fault) => fault.id === id && fault[sign] > 0)) continue;
+      await meanwhile?.();
+      return true;
+    }
+    return false;
+  } finally {
+    await sandbox.clearFault(id);
+  }
+}
