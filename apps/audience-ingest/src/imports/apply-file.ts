@@ -14,6 +14,7 @@ import {
 } from './diff-sql.js';
 import { isoOf, type SnapshotGuards } from './guards.js';
 import type { ImportJob } from './import-request.js';
+import type { StagedFile } from './stage-file.js';
 
 type Changes = Omit<ImportCounts, 'rejected'>;
 
@@ -81,12 +82,13 @@ export async function applyFile(
   writer: MembershipWriter,
   audience: Audience,
   job: ImportJob,
+  { runs }: StagedFile,
   guards: SnapshotGuards,
 ): Promise<Changes> {
   const { transaction } = writer;
   const { members } = audience;
   const changes = { added: 0, removed: 0, unchanged: 0 };
-  await findDifferences(transaction, audience, job);
+  await findDifferences(transaction, audience, job, runs > 1);
   if (job.mode === 'replace') {
     await recordSnapshot(writer, audience, job);
     changes.unchanged = await countAgreeing(transaction, audience);

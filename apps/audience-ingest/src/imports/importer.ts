@@ -108,7 +108,7 @@ export class Importer {
     const audience = writer.audiences.named(audienceKey);
     if (!audience) throw unknownAudience(audienceKey);
     checkAudience(audience, job);
-    Object.assign(reply, await applyFile(writer, audience, job, guards), { audience: audience.key });
+    Object.assign(reply, await applyFile(writer, audience, job, file, guards), { audience: audience.key });
     if (dry_run) throw new DryRunEnded(reply);
     await logImport(transaction, audience, job, reply);
     return reply;

@@ -16,6 +16,8 @@ export interface StagedFile {
   listed: number;
   /** The same, to add or to remove. */
   staged: number;
+  /** Stretches of rows that say the same of their users. Their number orders the rows. */
+  runs: number;
   rejected: number;
   firstRejected: { row: number; reason: string }[];
   warnings: string[];
@@ -23,25 +25,47 @@ export interface StagedFile {
 
 /** With no number of minutes of its own, a row takes the audience's lifetime. */
 function termsOf({ expiration, value, timestamp }: BssSegment): string {
-  if (expiration === EXPIRATION.remove) return REMOVAL;
   return `t\t${value}\t${expiration > 0 ? expiration : NULL}\t${timestamp > 0 ? timestamp * 1000 : NULL}`;
 }
 
-function copyLines({ entries }: AudienceBatch, removeAll: boolean, file: StagedFile): string {
-  let lines = '';
-  let last: BssSegment | undefined;
-  let terms = REMOVAL;
-  for (const { uid, segments, occurredUs } of entries) {
-    // Only an ID that is free text can hold a backslash.
-    const isFreeText = uid.type === 'external' || uid.type === 'eid' || uid.type === 'ifa';
-    const userKey = isFreeText ? copyText(toUserKey(uid)) : toUserKey(uid);
-    for (const segment of segments) {
-      if (segment !== last && !removeAll) terms = termsOf((last = segment));
-      if (terms !== REMOVAL) file.listed++;
-      lines += `${userKey}\t${++file.staged}\t${terms}\t${occurredUs ?? NULL}\n`;
+/** Turns entries into COPY's lines. Most rows say what the row before said, and share the end of its line. */
+class CopyLines {
+  private segment: BssSegment | undefined;
+  private occurredUs: number | undefined;
+  private terms = '';
+  private lineEnd = '';
+  private adds = false;
+
+  constructor(
+    private readonly file: StagedFile,
+    private readonly removeAll: boolean,
+  ) {}
+
+  of({ entries }: AudienceBatch): string {
+    let lines = '';
+    for (const { uid, segments, occurredUs } of entries) {
+      // Only an ID that is free text can hold a backslash.
+      const isFreeText = uid.type === 'external' || uid.type === 'eid' || uid.type === 'ifa';
+      const userKey = isFreeText ? copyText(toUserKey(uid)) : toUserKey(uid);
+      for (const segment of segments) {
+        if (segment !== this.segment || occurredUs !== this.occurredUs) this.takeTerms(segment, occurredUs);
+        if (this.adds) this.file.listed++;
+        this.file.staged++;
+        lines += userKey + this.lineEnd;
+      }
     }
+    return lines;
   }
-  return lines;
+
+  private takeTerms(segment: BssSegment, occurredUs: number | undefined): void {
+    this.segment = segment;
+    this.occurredUs = occurredUs;
+    this.adds = !this.removeAll && segment.expiration !== EXPIRATION.remove;
+    const terms = `${this.adds ? termsOf(segment) : REMOVAL}\t${occurredUs ?? NULL}`;
+    if (terms === this.terms) return;
+    this.terms = terms;
+    this.lineEnd = `\t${++this.file.runs}\t${terms}\n`;
+  }
 }
 
 function tally(file: StagedFile, { rows, rejected, warnings }: AudienceBatch): void {
@@ -60,16 +84,25 @@ export async function stageFile(
   batches: AsyncIterable<AudienceBatch>,
   removeAll: boolean,
 ): Promise<StagedFile> {
-  const file: StagedFile = { rows: 0, listed: 0, staged: 0, rejected: 0, firstRejected: [], warnings: [] };
+  const file: StagedFile = {
+    rows: 0,
+    listed: 0,
+    staged: 0,
+    runs: 0,
+    rejected: 0,
+    firstRejected: [],
+    warnings: [],
+  };
   await transaction.execute(
     `CREATE TEMPORARY TABLE import_rows (
-       user_key text COLLATE "C", place integer, added boolean, value integer, ttl_minutes integer,
+       user_key text COLLATE "C", run integer, added boolean, value integer, ttl_minutes integer,
        starts_ms bigint, occurred_us bigint
      ) ON COMMIT DROP`,
   );
+  const copyLines = new CopyLines(file, removeAll);
   async function* chunks(): AsyncGenerator<string> {
     for await (const batch of batches) {
-      const lines = copyLines(batch, removeAll, file);
+      const lines = copyLines.of(batch);
       tally(file, batch);
       if (lines !== '') yield lines;
     }

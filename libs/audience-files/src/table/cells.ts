@@ -4,7 +4,7 @@ import { InvalidInput, MAX_INT, quote } from '#identity';
 const PADDING = new Set('\0\x1a\u200b\u200e\u200f\u202a\u202c\u2060');
 const NO_VALUE = new Set(['NULL', 'null', '\\N']);
 /** A number that a spreadsheet shortened, such as 5.72782E+18. */
-export const ROUNDED = /^\d(?:[.,]\d+)?E\+\d{2,3}$/i;
+export const ROUNDED = /^\d(?:[.,]\d+)?E\+\d\d$/i;
 
 function isPlain(code: number): boolean {
   return code > 0x27 && code < 0x7f && code !== 0x3d;
@@ -30,7 +30,8 @@ export function cleanCell(cell: string | undefined): string {
 }
 
 export function isBlank(cells: string[]): boolean {
-  return cells.every((cell) => cleanCell(cell) === '');
+  for (const cell of cells) if (cell !== '' && cleanCell(cell) !== '') return false;
+  return true;
 }
 
 export function invalidCell(column: string, text: string, fault: string): InvalidInput {

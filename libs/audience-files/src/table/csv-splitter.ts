@@ -8,22 +8,6 @@ export interface Row {
   cells: string[];
 }
 
-/** The next place of one character in a text, looked for once however often it is asked for. */
-class Finder {
-  private place = -1;
-
-  constructor(
-    private readonly text: string,
-    private readonly char: string,
-  ) {}
-
-  from(start: number): number {
-    if (this.place < start) this.place = this.text.indexOf(this.char, start);
-    if (this.place < 0) this.place = this.text.length;
-    return this.place;
-  }
-}
-
 function closingQuote(text: string, from: number): number {
   let at = text.indexOf('"', from);
   while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
@@ -36,44 +20,65 @@ function closingQuote(text: string, from: number): number {
  */
 export class CsvSplitter {
   private rowNumber = 0;
-  /** A row whose quoted cell runs on into the next block. */
-  private unfinished = '';
+  /** The block in hand; between blocks, a row whose quoted cell runs on into the next. */
+  private text = '';
+  // Each is looked for once, however many cells lie before it.
+  private nextDelimiter = -1;
+  private nextQuote = -1;
+  private width = 0;
 
   constructor(private readonly delimiter: string) {}
 
   split(block: string): Row[] {
-    const text = this.unfinished + block;
-    const [quotes, delimiters, lineEnds] = [
-      new Finder(text, '"'),
-      new Finder(text, this.delimiter),
-      new Finder(text, '\n'),
-    ];
+    this.text += block;
+    this.nextDelimiter = this.nextQuote = -1;
     const rows: Row[] = [];
-    let cells: string[] = [];
-    let rowStart = 0;
-    for (let at = 0; at < text.length;) {
-      let end = Math.min(delimiters.from(at), lineEnds.from(at));
-      const quote = quotes.from(at);
-      if (quote < end && (quote === at || text.slice(at, quote).trim() === '')) {
-        const close = closingQuote(text, quote + 1);
-        if (close < 0) break;
-        end = Math.min(delimiters.from(close), lineEnds.from(close));
-        cells.push(text.slice(quote + 1, close).replaceAll('""', '"') + text.slice(close + 1, end));
-      } else cells.push(text.slice(at, end));
-      at = end + 1;
-      if (text[end] === this.delimiter) continue;
-      rows.push({ number: ++this.rowNumber, cells });
-      cells = [];
-      rowStart = at;
-    }
-    this.unfinished = text.slice(rowStart);
-    if (this.unfinished.length > MAX_LINE_BYTES)
+    let start = 0;
+    for (let end; start < this.text.length && (end = this.splitRow(start, rows)) >= 0;) start = end + 1;
+    this.text = this.text.slice(start);
+    if (this.text.length > MAX_LINE_BYTES)
       throw lineTooLong(`row ${this.rowNumber + 1}, whose quote (") may lack its partner,`);
     return rows;
   }
 
   end(): void {
-    if (this.unfinished !== '')
+    if (this.text !== '')
       throw unreadable(`row ${this.rowNumber + 1} opens a quote (") that is never closed`);
+  }
+
+  /** Returns where the row ends, or -1 if it does not end in this block. */
+  private splitRow(start: number, rows: Row[]): number {
+    const { text } = this;
+    const delimiterCode = this.delimiter.charCodeAt(0);
+    // Rows tend to be of one width, and an array that never grows costs half as much.
+    const cells = new Array<string>(this.width);
+    let count = 0;
+    let lineEnd = this.find('\n', start);
+    for (let at = start, end; at <= lineEnd; at = end + 1) {
+      end = text.charCodeAt(at) === delimiterCode ? at : this.cellEnd(at, lineEnd);
+      if (this.nextQuote < at) this.nextQuote = this.find('"', at);
+      if (this.nextQuote < end && text.slice(at, this.nextQuote).trim() === '') {
+        const close = closingQuote(text, this.nextQuote + 1);
+        if (close < 0) return -1;
+        if (close > lineEnd) lineEnd = this.find('\n', close);
+        end = this.cellEnd(close, lineEnd);
+        cells[count++] =
+          text.slice(this.nextQuote + 1, close).replaceAll('""', '"') + text.slice(close + 1, end);
+      } else cells[count++] = at === end ? '' : text.slice(at, end);
+    }
+    if (count < cells.length) cells.length = count;
+    this.width = count;
+    rows.push({ number: ++this.rowNumber, cells });
+    return lineEnd;
+  }
+
+  private cellEnd(from: number, lineEnd: number): number {
+    if (this.nextDelimiter < from) this.nextDelimiter = this.find(this.delimiter, from);
+    return Math.min(this.nextDelimiter, lineEnd);
+  }
+
+  private find(char: string, from: number): number {
+    const place = this.text.indexOf(char, from);
+    return place < 0 ? this.text.length : place;
   }
 }

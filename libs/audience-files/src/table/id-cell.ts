@@ -15,6 +15,7 @@ export const DEVICE_ID =
 export const USER_KEY = new RegExp(`^(${ID_TYPES.join('|')}):.`);
 /** A spreadsheet keeps this many digits of a number, and writes zeros for the rest. */
 const KEPT_DIGITS = 15;
+const PLUS = 0x2b;
 const ZEROED = /^\d{15}0+$/;
 
 const SCOPES = {
@@ -44,7 +45,7 @@ export function parseIdCell(
   text: string,
   scopeOf: (scope: Scope) => string | number | undefined,
 ): UserId {
-  if (text.length < 30 && ROUNDED.test(text)) throw rounded(text);
+  if (text.charCodeAt(text.length - 3) === PLUS && ROUNDED.test(text)) throw rounded(text);
   if (type === undefined && USER_KEY.test(text)) return parseUserKey(text);
   if (type === undefined || type === 'xandr')
     return { type: 'xandr', id: parseXandrId(text.endsWith('0') ? withoutPoint(text) : text) };
