@@ -3,6 +3,29 @@ import { connect } from '../../api.js';
 import { EXIT, formatTable, print, printJson, warn } from '../../output.js';
 import { formatJobs } from '../deliveries.js';
 
+interface SourceStatus {
+  name: string;
+  accepted: number;
+  ignored: number;
+  rejected: number;
+  last_event_at: string | null;
+  problem: string | null;
+}
+
+function formatSources(sources: SourceStatus[]): string {
+  return formatTable(
+    ['SOURCE', 'ACCEPTED', 'IGNORED', 'REJECTED', 'LATEST EVENT', 'NOTE'],
+    sources.map((each) => [
+      each.name,
+      each.accepted,
+      each.ignored,
+      each.rejected,
+      each.last_event_at,
+      each.problem ?? '',
+    ]),
+  );
+}
+
 function formatAudiences({ audiences }: AudiencesReply, deliveries: DeliveriesStatus | undefined): string {
   if (audiences.length === 0) return 'No audiences yet.';
   const segments = new Map(deliveries?.audiences.map((segment) => [segment.audience.toLowerCase(), segment]));
@@ -48,11 +71,12 @@ export async function status(options: { json?: boolean }): Promise<void> {
       .call<Reply>('GET', path)
       .catch((error: Error) => void failures.push(new Error(`${path}: ${error.message}`, { cause: error })));
   const ingest = await ask<AudiencesReply>('/v1/audiences');
+  const sources = ingest && (await ask<{ sources: SourceStatus[] }>('/v1/sources'))?.sources;
   const deliveries = await ask<DeliveriesStatus>('/v1/deliveries');
   const session = await ask<SessionStatus>('/v1/auth/session');
   if (!ingest && !deliveries && !session) throw failures[0]!.cause;
 
-  if (options.json) printJson({ ...ingest, deliveries, session });
+  if (options.json) printJson({ ...ingest, sources, deliveries, session });
   else {
     const lines = [
       ...(ingest ? ingestLines(ingest) : []),
@@ -61,6 +85,7 @@ export async function status(options: { json?: boolean }): Promise<void> {
     ];
     const sections = [
       ingest && formatAudiences(ingest, deliveries),
+      sources?.[0] && formatSources(sources),
       lines.join('\n'),
       deliveries?.jobs[0] && formatJobs(deliveries.jobs),
     ];
