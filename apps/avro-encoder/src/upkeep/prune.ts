@@ -9,6 +9,10 @@ const HAS_LAPSED = `coalesce(
   greatest(to_timestamp(starts_at_s), old.ended_at) + interval '${MAX_TTL_MINUTES} minutes'
 ) < now() - $1::interval`;
 
+// An add that has waited behind a backlog for this long still needs the removal that outranks it.
+const LONG_WAITING_USERS = `
+  SELECT user_key FROM waiting WHERE changed_at_ms < 1000 * extract(epoch FROM now() - $1::interval)::bigint`;
+
 /**
  * Deletes from a few delivered files what no longer says anything about Xandr: removals, and members that
  * lapsed, each once `retentionMs` has passed. A file goes with its last row. Returns how many it looked at.
@@ -26,7 +30,8 @@ export async function pruneFiles(sql: Sql, retentionMs: number): Promise<number>
   for (const { id } of files) {
     await sql.execute(
       `DELETE FROM sent USING files old
-       WHERE old.id = $2 AND file_id = $2 AND NOT erasure AND (removal OR ${HAS_LAPSED})`,
+       WHERE old.id = $2 AND file_id = $2 AND NOT erasure AND (removal OR ${HAS_LAPSED})
+         AND user_key NOT IN (${LONG_WAITING_USERS})`,
       [retention, id],
     );
     await sql.execute(
