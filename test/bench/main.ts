@@ -1,0 +1,61 @@
+import { chmod, mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Argument, Command, InvalidArgumentError } from 'commander';
+// For its side effect: no busy waiting in this process's Kafka connections.
+import '#messaging';
+import { Seeded } from './data/seeded.js';
+import { encode } from './measures/encode.js';
+import { http } from './measures/http.js';
+import { idle } from './measures/idle.js';
+import { importReplace } from './measures/import.js';
+import { kafka } from './measures/kafka.js';
+import { latency } from './measures/latency.js';
+import { stored } from './measures/stored.js';
+import { Bench } from './rig/bench.js';
+import { Report } from './rig/report.js';
+import { describeMachine, startServers } from './rig/servers.js';
+
+const MEASURES = { kafka, encode, http, import: importReplace, latency, idle, stored };
+type Name = keyof typeof MEASURES;
+
+function positive(text: string): number {
+  if (!(Number(text) > 0 && Number(text) <= 1e6))
+    throw new InvalidArgumentError('It must be a number above 0.');
+  return Number(text);
+}
+
+async function run(names: Name[], options: { scale: number; seed: number; json?: boolean }): Promise<void> {
+  if (process.platform !== 'linux') throw new Error('the benchmarks read /proc, so they need Linux');
+  const dir = await mkdtemp(join(tmpdir(), 'flightline-bench-'));
+  await chmod(dir, 0o755);
+  const servers = await startServers(dir);
+  const cleanUp = (): Promise<void> => servers.stop().then(() => rm(dir, { recursive: true, force: true }));
+  process.once('SIGINT', () => void cleanUp().finally(() => process.exit(1)));
+  const report = new Report(options.json ?? false);
+  const bench = new Bench(servers, new Seeded(options.seed), report, dir, options.scale);
+  try {
+    console.error(`${await describeMachine(servers)}\nScale ${options.scale}, seed ${options.seed}\n`);
+    for (const name of names.length > 0 ? names : (Object.keys(MEASURES) as Name[])) {
+      await MEASURES[name](bench).catch((error: unknown) => {
+        console.error(`${name} FAILED:`, error);
+        process.exitCode = 1;
+      });
+    }
+    report.end();
+  } finally {
+    await cleanUp();
+  }
+}
+
+await new Command('npm run bench --')
+  .description(
+    'Measures Flightline beside its baselines. Wrong output fails the run; a missed target is only marked.',
+  )
+  .addArgument(new Argument('[measures...]', 'all, if none is named').choices(Object.keys(MEASURES)))
+  .option('--scale <factor>', 'multiplies every count; the targets hold for 1', positive, 1)
+  .option('--seed <number>', 'of the data', positive, 1)
+  .option('--json', 'print the figures as JSON')
+  .action(run)
+  .parseAsync();
+process.exit();

@@ -1,0 +1,21 @@
+<!-- The baseline of `encode`. The jar holds its own dependencies. -->
+<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>flightline</groupId>
+  <artifactId>bench-avro-tools</artifactId>
+  <version>1</version>
+  <packaging>pom</packaging>
+  <dependencies>
+    <dependency>
+      <groupId>org.apache.avro</groupId>
+      <artifactId>avro-tools</artifactId>
+      <version>1.12.1</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+  </dependencies>
+</project>
