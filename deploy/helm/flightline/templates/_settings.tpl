@@ -1,0 +1,58 @@
+{{/*
+The settings of one pod, as {plain, secret, files}: each maps a variable to its text, or to the Secret
+that holds it. Takes `root` and `service`. The migration job gets only those of Kafka and Postgres.
+*/}}
+{{- define "flightline.settings" -}}
+{{- $values := .root.Values }}
+{{- $kafka := $values.kafka }}
+{{- $xandr := $values.xandr }}
+{{- $name := .service.name }}
+plain:
+  KAFKA_BROKERS: {{ join "," $kafka.brokers | quote }}
+  KAFKA_SSL: {{ $kafka.tls.enabled | quote }}
+  KAFKA_SASL_MECHANISM: {{ $kafka.sasl.mechanism | quote }}
+  DATABASE_POOL_SIZE: {{ int $values.database.poolSize | quote }}
+  FLIGHTLINE_TOPIC_PREFIX: {{ $kafka.topicPrefix | quote }}
+  FLIGHTLINE_TOPIC_PARTITIONS: {{ int $kafka.partitions | quote }}
+  {{- with $kafka.replication }}
+  FLIGHTLINE_TOPIC_REPLICATION: {{ int . | quote }}
+  {{- end }}
+  {{- if ne $name "migrate" }}
+  {{- range include "flightline.services" .root | fromYaml }}
+  FLIGHTLINE_{{ .name | upper | replace "-" "_" }}_URL: http://{{ .fullname }}:8080
+  {{- end }}
+  XANDR_MEMBER_ID: {{ int64 $xandr.memberId | quote }}
+  {{- end }}
+  {{- if .service.usesXandr }}
+  XANDR_API_URL: {{ $xandr.apiUrl | quote }}
+  {{- end }}
+  {{- if eq $name "auth-broker" }}
+  XANDR_USERNAME: {{ $xandr.username | quote }}
+  XANDR_KEY_NAME: {{ $xandr.keyName | quote }}
+  {{- end }}
+secret:
+  DATABASE_URL: {{ toJson $values.database.url }}
+  SCHEMA_REGISTRY_URL: {{ toJson $kafka.schemaRegistryUrl }}
+  {{- if $kafka.sasl.mechanism }}
+  KAFKA_SASL_USERNAME: {{ toJson $kafka.sasl.username }}
+  KAFKA_SASL_PASSWORD: {{ toJson $kafka.sasl.password }}
+  {{- end }}
+  {{- if ne $name "migrate" }}
+  FLIGHTLINE_ADMIN_TOKEN: {{ toJson $values.adminToken }}
+  {{- end }}
+  {{- if .service.usesXandr }}
+  FLIGHTLINE_LEASE_TOKEN: {{ toJson $values.leaseToken }}
+  {{- end }}
+  {{- if eq $name "auth-broker" }}
+  FLIGHTLINE_ENCRYPTION_KEY: {{ toJson $values.encryptionKey }}
+  XANDR_PASSWORD: {{ toJson $xandr.password }}
+  {{- end }}
+files:
+  DATABASE_SSL_CA_FILE: {{ toJson $values.database.ca }}
+  KAFKA_SSL_CA_FILE: {{ toJson $kafka.tls.ca }}
+  KAFKA_SSL_CERT_FILE: {{ toJson $kafka.tls.clientCertificate }}
+  KAFKA_SSL_KEY_FILE: {{ toJson $kafka.tls.clientKey }}
+  {{- if eq $name "auth-broker" }}
+  XANDR_PRIVATE_KEY_FILE: {{ toJson $xandr.privateKey }}
+  {{- end }}
+{{- end }}

@@ -1,0 +1,33 @@
+// No Docker engine is needed or used: this holds the files against the code that they start.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from '@jest/globals';
+import { parse } from 'yaml';
+import { readSettings, serviceSettings, storageSettings } from '#service';
+import { ROOT } from '../support/cli.js';
+import { ROUTES } from '../support/stack.js';
+
+const read = (name) => readFileSync(join(ROOT, 'deploy', name), 'utf8');
+const compose = parse(read('compose.yaml').replace(/\$\{\w+:\?[^}]*\}/g, 'secret'), { merge: true });
+const gateway = [...read('Caddyfile').matchAll(/reverse_proxy (\S+)\* (\S+):8080/g)];
+
+test.each(Object.keys(ROUTES))(
+  'compose gives %s settings that it accepts, and its public routes',
+  async (name) => {
+    const { service } = await import(`#apps/${name}`);
+    const { command, environment } = compose.services[name];
+    expect(command).toEqual(['serve', name]);
+    expect(() =>
+      readSettings(environment, [storageSettings, serviceSettings, service.settings]),
+    ).not.toThrow();
+    expect('XANDR_PASSWORD' in environment).toBe(name === 'auth-broker');
+    const routed = gateway.filter(([, , target]) => target === name).map(([, path]) => path);
+    expect(routed.sort()).toEqual(service.routePrefixes.filter((path) => path.startsWith('/v1/')).sort());
+  },
+);
+
+test('only the gateway has a port on the host, on loopback', () => {
+  expect(Object.values(compose.services).flatMap(({ ports }) => ports ?? [])).toEqual([
+    '127.0.0.1:8080:8080',
+  ]);
+});
