@@ -1,10 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { startSandbox, type Sandbox, type SandboxOptions } from '#apps/xandr-sandbox';
 import { freePort } from '#local-stack';
 import { callApi, type ApiOptions, type ApiReply } from './api.js';
-import { ROOT, runCli, type CliOptions, type CliResult, type Env } from './cli.js';
+import { runCli, type CliOptions, type CliResult, type Env } from './cli.js';
 import { startProxy } from './proxy.js';
 import { ServiceProcess } from './service-process.js';
 import { createWorkspace, type Infrastructure, type Workspace } from './workspace.js';
@@ -51,10 +49,7 @@ export interface Stack extends Workspace {
 
 /** Real processes, started from dist/, in a workspace of their own and with a sandbox of their own. */
 export async function startStack(options: StackOptions = {}): Promise<Stack> {
-  const built = Object.keys(ROUTES).filter((name) =>
-    existsSync(join(ROOT, 'dist/apps', name, 'src/index.js')),
-  );
-  const { services = built, replicas } = options;
+  const { services = Object.keys(ROUTES), replicas } = options;
   const workspace = await createWorkspace(options.infrastructure);
   const sandbox = await startSandbox(options.sandbox);
   const port = await freePort();

@@ -7,7 +7,7 @@ import { SandboxClient } from '#apps/xandr-sandbox';
 import { ApiClient, type AudiencesReply, type DeliveriesStatus } from '#contracts';
 import { launch } from '#local-stack';
 import { print, warn } from '../../output.js';
-import { showAudiences } from './demo-report.js';
+import { showAudiences, showLineItems } from './demo-report.js';
 import { withLifetime } from './lifetime.js';
 import { startLocalDeployment, type LocalDeployment } from './local-deployment.js';
 
@@ -15,7 +15,11 @@ const CLI = fileURLToPath(new URL('../../main.js', import.meta.url));
 const PACKAGE_ROOT = fileURLToPath(new URL('../../../../../..', import.meta.url));
 const DELIVERY_LIMIT_MS = 180_000;
 
-const STEPS = [['send', 'examples/events.jsonl']];
+const STEPS = [
+  ['send', 'examples/events.jsonl'],
+  ['import', 'examples/newsletter.csv', '--audience', 'newsletter'],
+  ['apply', 'examples/campaign.yaml', '--yes'],
+];
 
 /** The examples must never reach the user's own Kafka, database or seat. */
 function withoutSettings(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
@@ -39,6 +43,7 @@ export function demo(): Promise<void> {
     const sandbox = new SandboxClient(deployment.env.XANDR_API_URL!);
     await untilDelivered(new ApiClient(deployment.url, deployment.token), sandbox, lifetime.signal);
     await showAudiences(sandbox);
+    await showLineItems(sandbox);
     warn('\nStopping. `flightline up` starts a stack that stays.');
     process.exitCode = 0;
   });

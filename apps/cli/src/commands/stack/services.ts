@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import type { ServiceDefinition } from '#service';
 
 export const SERVICE_NAMES = [
@@ -7,7 +6,7 @@ export const SERVICE_NAMES = [
   'avro-encoder',
   'campaign-sync',
   'splits-manager',
-].filter((name) => existsSync(new URL(`../../../../${name}/src/index.js`, import.meta.url)));
+];
 
 /** Loads only what is asked for, so that a pod holds the code of one service. */
 export function loadServices(names: string[] = SERVICE_NAMES): Promise<ServiceDefinition[]> {
