@@ -1,5 +1,5 @@
 import { quote } from '#identity';
-import { checkSplits, lineItemFacts } from '#splits';
+import { checkSplits, checkSplitsOfExisting, lineItemFacts, type Split } from '#splits';
 import { error, formatPath, hasErrors, warning, type Fault } from '../finding.js';
 import type { LineItemManifest } from '../schema/line-item.js';
 import { inlineExtra } from '../xandr-fields.js';
@@ -115,6 +115,14 @@ function* identityFaults({ kind, advertiser_id, id, code }: Buying, current: Dir
     );
 }
 
+function splitFaults(splits: Split[], { object, existing }: Subject): Fault[] {
+  const facts = lineItemFacts(inlineExtra(object));
+  const faults = existing
+    ? checkSplitsOfExisting(splits, facts, lineItemFacts(existing))
+    : checkSplits(splits, facts);
+  return faults.map((fault) => ({ ...fault, path: ['splits', ...fault.path] }));
+}
+
 export function* buyingFaults(
   declared: Buying,
   subject: Subject,
@@ -130,8 +138,5 @@ export function* buyingFaults(
   }
   yield* unknownOrderFaults(declared, surroundings);
   yield* targetingFaults(declared, surroundings.keyTypes);
-  for (const fault of declared.splits
-    ? checkSplits(declared.splits, lineItemFacts(inlineExtra(subject.object)))
-    : [])
-    yield { ...fault, path: ['splits', ...fault.path] };
+  if (declared.splits) yield* splitFaults(declared.splits, subject);
 }

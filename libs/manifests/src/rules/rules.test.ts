@@ -653,6 +653,16 @@ describe('rules', () => {
     );
   });
 
+  test('prices that Xandr may hold already are refused only for a new line item', () => {
+    const splits = [{ name: 'A', bid_modifier: 2, conditions: [{ audience: 'a' }] }, { name: 'Default' }];
+    const errorsWith = (observed?) =>
+      parseManifests(li({ ...cpcGoal, splits }), observed).findings.filter(
+        (each) => each.severity === 'error',
+      );
+    expect(errorsWith()).not.toEqual([]);
+    expect(errorsWith(xandr(cpcGoal))).toEqual([]);
+  });
+
   test('the code, the docs table and these cases hold the same rules', () => {
     const here = new URL('.', import.meta.url);
     const source = ['./', '../reading/'].flatMap((folder) =>
