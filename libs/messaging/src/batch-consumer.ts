@@ -7,6 +7,8 @@ import type { Kafka } from './kafka.js';
 const MAX_BATCH_RECORDS = 10_000;
 const HEARTBEAT_MS = 1000;
 const MAX_PAUSE_MS = 5000;
+/** A group's coordinator is loading, not yet there, or has moved: routine when a broker starts. */
+const COORDINATOR_CODES: unknown[] = [14, 15, 16];
 
 export interface KafkaRecord {
   topic: string;
@@ -20,6 +22,15 @@ export interface KafkaRecord {
 
 /** Gets records of one partition, in order. Their offsets are committed once it resolves. */
 export type RecordHandler = (records: KafkaRecord[]) => Promise<void>;
+
+function awaitsCoordinator(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  return (
+    COORDINATOR_CODES.includes((error as { code?: unknown }).code) ||
+    error.name === 'KafkaJSGroupCoordinatorNotFound' ||
+    awaitsCoordinator(error.cause)
+  );
+}
 
 /** Feeds one topic to a handler, at least once. No fault of the handler or of Kafka ends it or skips a record. */
 export class BatchConsumer {
@@ -118,7 +129,8 @@ export class BatchConsumer {
 
   private async pauseAfter(error: unknown, message: string): Promise<void> {
     if (this.stopping.signal.aborted) return;
-    this.kafka.options.log.warn({ err: error, topic: this.topicName }, message);
+    const level = this.failuresInARow < 5 && awaitsCoordinator(error) ? 'debug' : 'warn';
+    this.kafka.options.log[level]({ err: error, topic: this.topicName }, message);
     const pauseMs = Math.min(200 * 2 ** this.failuresInARow++, MAX_PAUSE_MS);
     await sleep(pauseMs, undefined, { signal: this.stopping.signal }).catch(() => undefined);
   }
