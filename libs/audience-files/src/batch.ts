@@ -1,6 +1,8 @@
 import type { BssSegment, BssUid } from '#bss';
 import { InvalidInput, type UserId } from '#identity';
 
+const MAX_REASON_LENGTH = 500;
+
 export interface ReadOptions {
   /** The type of the IDs in a bare list, or in a column that is just called "id". */
   idType?: UserId['type'] | undefined;
@@ -56,7 +58,7 @@ export class Batch {
   /** Notes why a row was not read. An error that is not the row's fault goes on up. */
   reject(row: number, error: unknown, cells: string[]): void {
     if (!(error instanceof InvalidInput)) throw error;
-    this.rejected.push({ row, reason: error.message, cells });
+    this.rejected.push({ row, reason: error.message.slice(0, MAX_REASON_LENGTH), cells });
   }
 
   /** After later rejections: back into the file's order, and one for each row however many IDs it has. */

@@ -12,7 +12,7 @@ async function* read(
   source: AsyncIterable<Buffer>,
   options: ReadOptions,
   layers: number,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch, void> {
   const input = new ByteQueue(source);
   try {
     switch (kindOf(await input.peek(SIGNATURE_BYTES))) {
@@ -39,6 +39,6 @@ async function* read(
 export function readAudienceFile(
   source: AsyncIterable<Buffer>,
   options: ReadOptions = {},
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch, void> {
   return read(source, options, 0);
 }

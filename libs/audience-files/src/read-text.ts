@@ -36,7 +36,7 @@ async function* readDelimited(
   decoder: LenientDecoder,
   delimiter: string,
   table: TableReader,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch, void> {
   const splitter = new CsvSplitter(delimiter);
   for await (const block of blocks) yield table.read(splitter.split(decoder.decode(block)));
   splitter.end();
@@ -48,7 +48,7 @@ async function* readLines(
   decoder: LenientDecoder,
   isUnicode: boolean,
   options: ReadOptions,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch, void> {
   const head = await peekHead(blocks);
   const lines = head.split('\n').filter((line) => line.trim() !== '');
   if (isJsonLines(lines)) return yield* readJsonLines(blocks, decoder, options);
@@ -75,7 +75,7 @@ function textOutsideAscii({ uid, segments }: Entry): string | undefined {
 }
 
 /** Reads any of the text formats, telling them apart by their first lines. */
-export async function* readText(input: ByteQueue, options: ReadOptions): AsyncGenerator<Batch> {
+export async function* readText(input: ByteQueue, options: ReadOptions): AsyncGenerator<Batch, void> {
   const { chunks, isKnown } = await toUtf8IfKnown(input, options.encoding);
   const decoder = new LenientDecoder();
   let guessed: string | undefined;

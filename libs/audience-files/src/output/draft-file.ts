@@ -18,7 +18,7 @@ const CAUSES: Record<string, string> = {
 };
 const unfinished = new Set<string>();
 
-/** For a process that is about to end by a signal. */
+/** For a process that is about to end with its work undone. */
 export function discardDrafts(): void {
   for (const path of unfinished) rmSync(path, { force: true });
 }

@@ -6,7 +6,7 @@ export function entryOfRecord(row: number, record: BssRecord, options: ReadOptio
   return { row, uid, segments: record.segments, origin: 'record' };
 }
 
-export async function* readAvroRecords(input: ByteQueue, options: ReadOptions): AsyncGenerator<Batch> {
+export async function* readAvroRecords(input: ByteQueue, options: ReadOptions): AsyncGenerator<Batch, void> {
   let row = 0;
   for await (const records of readAvroContainer(input)) {
     const batch = new Batch();

@@ -23,7 +23,7 @@ export async function* readJsonLines(
   blocks: AsyncIterable<Buffer>,
   decoder: LenientDecoder,
   options: ReadOptions,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch, void> {
   let row = 0;
   let events: typeof import('./events.js') | undefined;
 

@@ -65,7 +65,7 @@ export async function* readLegacyLines(
   format: LegacyFormat,
   isUnicode: boolean,
   options: ReadOptions,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch, void> {
   let row = 0;
   let looksLikeUtf8: boolean | undefined;
   for await (const block of blocks) {

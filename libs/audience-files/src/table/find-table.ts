@@ -8,7 +8,8 @@ import { DEVICE_ID, USER_KEY } from './id-cell.js';
 /** A title and notes may stand above the header, in this many rows that are not empty. */
 export const HEAD_ROWS = 50;
 const DELIMITERS = [',', ';', '\t', '|'];
-const STARTS_WITH_ID = /^(\d{5,}|[\da-f-]{32,40})\b|^\d+[,;:\t]\S/i;
+const LONG_ID = /\d{16}|[\da-f]{32}|[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-/i;
+const LEGACY_LINE = /^\d+[,;:\t]\S/;
 const MAX_COLUMNS = 16_384;
 
 interface Candidate {
@@ -19,8 +20,13 @@ interface Candidate {
 function bestHeader(rows: Row[], options: ReadOptions): Candidate | undefined {
   let best: Candidate | undefined;
   for (const header of rows.filter((row) => !isBlank(row.cells)).slice(0, HEAD_ROWS)) {
-    if (header.cells.length > MAX_COLUMNS || STARTS_WITH_ID.test(cleanCell(header.cells.slice(0, 2).join())))
+    // Below a row of data, a cell that says "idfa" is a value.
+    if (
+      header.cells.length > MAX_COLUMNS ||
+      header.cells.some((cell) => LONG_ID.test(cell) && !/\w \w/.test(cell))
+    )
       break;
+    if (LEGACY_LINE.test(header.cells.slice(0, 2).join())) continue;
     const score = headerScore(header, options);
     if (score > (best?.score ?? 0)) best = { header, score };
   }

@@ -1,8 +1,8 @@
-import { createWriteStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
+import { appendFile, closeSync, openSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
 import { MIB } from '#bss';
@@ -12,9 +12,9 @@ export const MAX_WORKBOOK_BYTES = 256 * MIB;
 const MAX_PART_BYTES = 2048 * MIB;
 const MAX_PARTS = 10_000;
 
-export function damagedWorkbook(error: unknown): InvalidInput {
-  if (error instanceof InvalidInput) return error;
-  return new InvalidInput(
+export function throwDamaged(error: unknown): never {
+  if (error instanceof InvalidInput) throw error;
+  throw new InvalidInput(
     'damaged_file',
     `the .xlsx file is damaged or cut off (${(error as Error).message})`,
   );
@@ -40,7 +40,7 @@ async function listParts(zip: yauzl.ZipFile): Promise<Map<string, yauzl.Entry>> 
   return parts;
 }
 
-/** A zip file's directory is at its end, so the stream is first saved to a file that has no name once open. */
+/** A zip's directory is at its end, so it is first saved to a file, which has no name and so cannot be left behind. */
 export class Archive {
   private constructor(
     private readonly zip: yauzl.ZipFile,
@@ -48,24 +48,18 @@ export class Archive {
   ) {}
 
   static async open(chunks: AsyncIterable<Buffer>): Promise<Archive> {
-    const folder = await mkdtemp(join(tmpdir(), 'flightline-xlsx-'));
-    try {
-      const path = join(folder, 'workbook');
-      await pipeline(limited(chunks), createWriteStream(path));
-      return await Archive.openFile(path);
-    } finally {
-      await rm(folder, { recursive: true, force: true });
-    }
-  }
-
-  private static async openFile(path: string): Promise<Archive> {
+    const path = join(tmpdir(), `flightline-${randomUUID()}.xlsx`);
+    const fd = openSync(path, 'wx+', 0o600);
     let zip: yauzl.ZipFile | undefined;
     try {
-      zip = await yauzl.openPromise(path, { autoClose: false });
-      return new Archive(zip, await listParts(zip));
+      unlinkSync(path);
+      for await (const chunk of limited(chunks)) await promisify(appendFile)(fd, chunk);
+      zip = await yauzl.fromFdPromise(fd).catch(throwDamaged);
+      return new Archive(zip, await listParts(zip).catch(throwDamaged));
     } catch (error) {
-      zip?.close();
-      throw damagedWorkbook(error);
+      if (zip) zip.close();
+      else closeSync(fd);
+      throw error;
     }
   }
 

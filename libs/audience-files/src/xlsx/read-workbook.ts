@@ -22,7 +22,7 @@ async function* readSheet(
   batches: AsyncIterable<Row[]>,
   options: ReadOptions,
   cure: string,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch, void> {
   let head: Row[] = [];
   let table: TableReader | undefined;
   const startTable = (): TableReader => {
@@ -41,7 +41,7 @@ async function* readSheet(
 export async function* readWorkbook(
   chunks: AsyncIterable<Buffer>,
   options: ReadOptions,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch, void> {
   const archive = await Archive.open(chunks);
   try {
     const workbook = await openWorkbook(archive);

@@ -2,7 +2,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { SaxesParser } from 'saxes';
 import { MAX_LINE_BYTES } from '#bss';
 import { lineTooLong } from '../input/line-blocks.js';
-import { damagedWorkbook } from './archive.js';
+import { throwDamaged } from './archive.js';
 
 const MAX_DEPTH = 64;
 
@@ -48,7 +48,7 @@ export async function* walkXml<T>(
     }
     parser.close();
   } catch (error) {
-    throw damagedWorkbook(error);
+    throwDamaged(error);
   }
 }
 

@@ -51,7 +51,7 @@ function integer(fields: Fields, name: string, most = MAX_INT): number {
 function text(fields: Fields, name: string, fallback?: string): string {
   const value = unwrap(fields[name]) ?? fallback;
   if (typeof value === 'string' && value.isWellFormed()) return value;
-  if (Number.isSafeInteger(value)) return String(value as number);
+  if (Number.isSafeInteger(value)) return String(value);
   throw invalid(name, 'text', value);
 }
 
@@ -67,11 +67,9 @@ function domain(fields: Fields, name: string): DeviceDomain {
   return value;
 }
 
-function xandrUid(value: unknown): BssUid {
+function xandrUid(value: number | string): BssUid {
   const id =
-    typeof value === 'number' && !Number.isSafeInteger(value)
-      ? value.toExponential()
-      : String(value as string);
+    typeof value === 'number' && !Number.isSafeInteger(value) ? value.toExponential() : String(value);
   const fits = /^-?\d{1,19}$/.test(id) && BigInt.asIntN(64, BigInt(id)) === BigInt(id);
   // The check of form explains an ID that is too long or was rounded.
   return { type: 'xandr', id: fits ? String(BigInt(id)) : parseXandrId(id) };

@@ -21,7 +21,8 @@ export function showFindings(
   warn(`${plural(rejected, 'row')} rejected${savedIn ? `, saved in ${savedIn}` : hint}`);
 }
 
-function discardDraftsOnSignal(): void {
+function discardDraftsAtEnd(): void {
+  process.once('exit', discardDrafts);
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.once(signal, () => {
       discardDrafts();
@@ -38,7 +39,7 @@ export class FileReport {
   private readonly file: RejectsFile | undefined;
 
   constructor(private readonly rejectsPath: string | undefined) {
-    discardDraftsOnSignal();
+    discardDraftsAtEnd();
     this.file = rejectsPath === undefined ? undefined : new RejectsFile(rejectsPath);
   }
 
