@@ -38,6 +38,11 @@ FROM memberships GROUP BY audience ORDER BY audience
 """
 
 
+def setting(text: str) -> tuple[str, str]:
+    name, value = text.split("=", 1)
+    return name, value
+
+
 def parse_arguments() -> argparse.Namespace:
     root = Path(__file__).resolve().parents[2]
     schemas = [path for path in (root / SCHEMA, root / "dist" / SCHEMA) if path.exists()]
@@ -48,7 +53,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--registry", default=env("SCHEMA_REGISTRY_URL"), help="for Confluent's framing")
     parser.add_argument("--schema", action="append", type=Path, default=schemas, help="a further .avsc")
     parser.add_argument("--state", default="", help="a SQLite file that carries on from the last run")
-    parser.add_argument("-X", action="append", default=[], metavar="NAME=VALUE", help="a librdkafka setting")
+    parser.add_argument("-X", action="append", type=setting, default=[], metavar="NAME=VALUE", help="for librdkafka")
     parser.add_argument("--json", action="store_true")
     return parser.parse_args()
 
@@ -82,7 +87,7 @@ def catch_up(database: sqlite3.Connection, arguments: argparse.Namespace) -> Non
     topic = arguments.prefix + "membership.changes"
     decoder = Decoder(arguments.schema, arguments.registry)
     settings = {"bootstrap.servers": arguments.brokers, "group.id": "audience-sizes", "enable.auto.commit": False}
-    consumer = Consumer(settings | dict(setting.split("=", 1) for setting in arguments.X))
+    consumer = Consumer(settings | dict(arguments.X))
     offsets = dict(database.execute("SELECT part, next FROM offsets WHERE topic = ?", [topic]))
     try:
         # Offsets are saved in one transaction with the rows that they lead to.

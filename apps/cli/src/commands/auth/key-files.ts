@@ -17,7 +17,9 @@ export async function generateKeyFiles(file: string): Promise<{ private_key: str
     privateKeyEncoding: { type: 'pkcs8', format: 'pem' },
     publicKeyEncoding: { type: 'spki', format: 'pem' },
   });
-  await writeFile(file, privateKey, { flag: 'wx', mode: 0o600 });
+  await writeFile(file, privateKey, { flag: 'wx', mode: 0o600 }).catch(({ code }: NodeJS.ErrnoException) => {
+    throw new Error(`cannot write ${file} (${code}); choose a folder that exists and is yours`);
+  });
   await writeFile(publicFile, publicKey, { flag: 'wx' });
   return { private_key: file, public_key: publicFile };
 }
