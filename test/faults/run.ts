@@ -1,3 +1,4 @@
+import { eventually } from '../support/eventually.js';
 import { ROUTES } from '../support/stack.js';
 import { Storm } from './faults/storm.js';
 import { RULE_AUDIENCE } from './model/campaign-model.js';
@@ -34,11 +35,18 @@ async function endure(rig: Rig, crm: Crm, options: RunOptions, log: Log): Promis
   const { stack } = rig;
   const workload = new Workload(options.seed, crm);
   const storm = new Storm(options.seed, options.faults, log);
+  const liveLineItems = async (): Promise<number> =>
+    (await stack.sandbox.objects('line-item')).filter(({ state }) => state === 'active').length;
+  const isWorking = async (): Promise<boolean> => {
+    if ((await liveLineItems()) > 0) return true;
+    throw new Error(`No line item went live, even without faults. ${crm.refusals.join('\n')}`);
+  };
   await Promise.all([
-    storm.blow(rig),
+    eventually(isWorking, { timeoutMs: 180_000 }).then(() => storm.blow(rig)),
     workload.run({
       eventsDue: () => options.events * Math.min(1, (storm.count + 1) / storm.planned),
       faultsAreOver: () => storm.count === storm.planned,
+      liveLineItems,
     }),
   ]);
 

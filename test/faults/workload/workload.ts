@@ -9,12 +9,15 @@ const BATCH = { least: 30, most: 2000, pauseMs: 250 };
 /** Spreads the events that a fault makes due over the seconds until the next one. */
 const BATCHES_TO_CATCH_UP = 20;
 const REVISION_PAUSE_MS = 2500;
+/** On a slow machine, a longer queue would keep every line item in its first steps, out of the later faults' way. */
+const MAX_UNFINISHED_LINE_ITEMS = 8;
 const SNAPSHOT_PAUSE_MS = 10_000;
 
 export interface Pace {
   /** How many events should have been sent by now. */
   eventsDue(): number;
   faultsAreOver(): boolean;
+  liveLineItems(): Promise<number>;
 }
 
 /** Keeps all of Flightline's inputs busy for as long as the faults last. */
@@ -49,7 +52,7 @@ export class Workload {
     await Promise.all([
       repeat(0, () => this.crm.postEvents(batch())),
       repeat(0, () => this.crm.produceEvents(batch())),
-      repeat(REVISION_PAUSE_MS, () => this.revise()),
+      repeat(REVISION_PAUSE_MS, () => this.revise(pace)),
       repeat(SNAPSHOT_PAUSE_MS, () =>
         this.crm.importSnapshot(this.events.snapshot()).then(() => void this.snapshots++),
       ),
@@ -61,10 +64,12 @@ export class Workload {
     return Array.from({ length }, () => this.events.next());
   }
 
-  private async revise(): Promise<void> {
+  private async revise(pace: Pace): Promise<void> {
     const { crm, random, commands } = this;
-    const command = this.manifests.next();
     this.events.newestAudience++;
+    if (this.manifests.wanted.lineItems.size - (await pace.liveLineItems()) >= MAX_UNFINISHED_LINE_ITEMS)
+      return;
+    const command = this.manifests.next();
     // The first goes over HTTP, where a mistake in the manifests is answered at once.
     await (commands.push(command) === 1 || random.percent(50)
       ? crm.postCommand(command)
