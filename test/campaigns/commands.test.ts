@@ -3,7 +3,16 @@ import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import { parseAllDocuments } from 'yaml';
 import { eventually, ROOT, useStack } from '../support/index.js';
-import { Advertiser, apply, manifestFile, outcomes, pendingChanges, SPLITS } from './seat.js';
+import {
+  Advertiser,
+  apply,
+  finished,
+  manifestFile,
+  outcomes,
+  pendingChanges,
+  SPLITS,
+  submit,
+} from './seat.js';
 
 const stack = useStack({ env: { FLIGHTLINE_DRIFT_INTERVAL: '1s' } });
 
@@ -84,6 +93,37 @@ describe('plan and apply', () => {
     expect(outcomes(await apply(stack, [audience]))).toEqual(['created']);
     expect(await pendingChanges(stack, [audience])).toEqual([]);
   });
+});
+
+test('a command that is repeated without a pause still gets its line item live', async () => {
+  const ad = new Advertiser(stack);
+  const targeting = { countries: ['US'], audiences: { include: ['eager'] } };
+  const manifests = [
+    { kind: 'Audience', key: 'eager' },
+    ad.order(),
+    ad.lineItem({ targeting, splits: SPLITS }),
+  ];
+  let last = '';
+  await eventually(async () => {
+    last = await submit(stack, { manifests });
+    expect(await ad.held('line-item')).toMatchObject([{ state: 'active' }]);
+  });
+  expect(await finished(stack, last)).toMatchObject({ status: 'succeeded' });
+  expect(await ad.held('profile')).toHaveLength(1);
+});
+
+test('a source is applied, replaced whole and deleted', async () => {
+  const source = { kind: 'Source', name: 'shop', vendor: 'segment', secret_env: 'FLIGHTLINE_SOURCE_SHOP' };
+  const inForce = async () =>
+    (await stack.api<any>('GET', '/v1/sources')).body.sources.map(({ manifest }: any) => manifest);
+  expect(outcomes(await apply(stack, [{ ...source, traits: ['plan'] }]))).toEqual(['created']);
+  expect(outcomes(await apply(stack, [source]))).toEqual(['updated']);
+  expect(await inForce()).toEqual([source]);
+  expect(await pendingChanges(stack, [source])).toEqual([]);
+  expect(
+    outcomes(await apply(stack, [], { action: 'delete', objects: ['Source/shop'], confirm: true })),
+  ).toEqual(['deleted']);
+  expect(await inForce()).toEqual([]);
 });
 
 test('delete asks, refuses an order that has line items, and then deletes both', async () => {

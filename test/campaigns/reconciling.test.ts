@@ -121,6 +121,18 @@ describe('order of work', () => {
     expect(await pendingChanges(stack, manifests(1))).toEqual([]);
   });
 
+  test("a new line item takes its order's currency, and a list that would exclude is warned about", async () => {
+    const ad = new Advertiser(stack);
+    const targeting = { countries: ['US'], profile: { device_type_targets: ['phone'] } };
+    const manifests = [ad.order({ currency: 'EUR', timezone: 'Europe/Berlin' }), ad.lineItem({ targeting })];
+    expect(await pendingChanges(stack, manifests)).toMatchObject([
+      {},
+      { warnings: [expect.stringContaining('no device_type_action')] },
+    ]);
+    await apply(stack, manifests);
+    expect(await ad.held('line-item')).toMatchObject([{ currency: 'EUR', timezone: 'Europe/Berlin' }]);
+  });
+
   test('a pause goes first, even when the rest cannot be done', async () => {
     const { ad } = await running();
     const reply = await apply(stack, [ad.lineItem({ state: 'inactive', targeting: { countries: ['QQ'] } })]);
@@ -273,6 +285,9 @@ describe('commands', () => {
       const rejected = (await stack.read(campaignChanges)).filter(({ type }) => type === 'rejected');
       expect(rejected).toHaveLength(2);
     });
+    expect(outcomes(await apply(stack, [ad.order({ name: 'Corrected' })], { id: 'misspelt' }))).toEqual([
+      'updated',
+    ]);
   });
 
   test('each change is published with before, after and who asked', async () => {

@@ -12,6 +12,12 @@ import type { Rejection } from './read-message.js';
 /** `conflict`: another command has this id. */
 export type Receipt = 'stored' | 'repeat' | 'conflict';
 
+/** Starting afresh on each repeat would starve the work of a CRM that sends its manifests every few seconds. */
+const REPEATS_WORK_UNDER_WAY = `
+  known.status = 'pending' AND excluded.status = 'pending' AND known.deleting = excluded.deleting
+  AND known.manifest::text = excluded.manifest::text
+  AND coalesce(known.handoff_outcome ->> 'status', 'applied') IN ('applied', 'unchanged')`;
+
 const SAVE_REQUESTS = `
   INSERT INTO objects AS known (identity, kind, manifest, deleting, issued_at, command_id, requested_by, correlation_id, status)
   SELECT identity, kind, manifest::json, $4 = 'delete', coalesce($5, clock_timestamp()), $6, $7, $8,
@@ -19,10 +25,15 @@ const SAVE_REQUESTS = `
   FROM unnest($1::text[], $2::text[], $3::text[]) AS asked (identity, kind, manifest)
   ON CONFLICT (identity) DO UPDATE SET
     manifest = excluded.manifest, deleting = excluded.deleting, status = excluded.status,
-    issued_at = greatest(excluded.issued_at, known.issued_at), generation = excluded.generation,
+    issued_at = greatest(excluded.issued_at, known.issued_at),
     command_id = excluded.command_id, requested_by = excluded.requested_by, correlation_id = excluded.correlation_id,
-    message = NULL, stopped_at = NULL, tries = 0, due_at = now(), changed = NULL,
-    handoff = NULL, handoff_outcome = NULL, was_in_sync = false, drift = '[]',
+    message = NULL, stopped_at = NULL, tries = 0, due_at = now(), was_in_sync = false, drift = '[]',
+    (generation, changed, handoff, handoff_outcome) = (
+      SELECT CASE WHEN repeats THEN known.generation ELSE excluded.generation END,
+             CASE WHEN repeats THEN known.changed END,
+             CASE WHEN repeats THEN known.handoff END,
+             CASE WHEN repeats THEN known.handoff_outcome END
+      FROM (SELECT ${REPEATS_WORK_UNDER_WAY} AS repeats) verdict),
     xandr_id = CASE WHEN $4 <> 'forget' THEN known.xandr_id END
   WHERE $5::timestamptz IS NULL OR known.issued_at <= $5
   RETURNING identity`;
@@ -42,6 +53,8 @@ export class Inbox {
       .digest('hex');
     return this.database.transaction(async (transaction) => {
       await transaction.lock('objects');
+      // A command that was rejected may come again, corrected, under its id.
+      await transaction.execute('DELETE FROM commands WHERE id = $1 AND rejection IS NOT NULL', [id]);
       const [earlier] = await transaction.query<{ fingerprint: string }>(
         'SELECT fingerprint FROM commands WHERE id = $1',
         [id],

@@ -27,9 +27,10 @@ export function segmentIdOf(key: string, world: World): number | undefined {
   );
 }
 
-export function definitionsOf(audiences: string[], targetingKeys: string[]): Need[] {
+/** Of an audience, a line item needs only the segment. */
+export function definitionsOf(audiences: string[], targetingKeys: string[], world: World): Need[] {
   const identities = [
-    ...audiences.map(identityOfAudience),
+    ...audiences.filter((key) => segmentIdOf(key, world) === undefined).map(identityOfAudience),
     ...targetingKeys.map((name) => `TargetingKey/${name.toLowerCase()}`),
   ];
   return identities.map((identity) => ({ identity, through: 'definitions' }));

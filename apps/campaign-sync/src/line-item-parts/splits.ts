@@ -118,6 +118,7 @@ export function planSplits(lineItem: LineItem, current: XandrObject | undefined,
     needs: definitionsOf(
       audiences,
       keys.map(({ name }) => name),
+      world,
     ),
     waitingFor: waitingForSegments(audiences, world),
   };

@@ -15,6 +15,18 @@ export interface CompiledTargeting {
   warnings: string[];
 }
 
+const EXCLUDED_BY_DEFAULT = [
+  'browser',
+  'carrier',
+  'device_model',
+  'device_type',
+  'domain',
+  'language',
+  'operating_system_family',
+  'querystring',
+  'supply_type',
+];
+
 const isName = (reference: string | number): reference is string => typeof reference === 'string';
 
 function audienceKeys({ audiences }: Targeting): string[] {
@@ -105,6 +117,16 @@ function withActions(fields: Fields, current: Fields): Fields {
   return { ...fields, ...Object.fromEntries(actions) };
 }
 
+function unintendedExclusions(fields: Fields, current: Fields): string[] {
+  return EXCLUDED_BY_DEFAULT.filter(
+    (name) =>
+      listOf(fields[`${name}_targets`]).length > 0 &&
+      listOf(current[`${name}_targets`]).length === 0 &&
+      current[`${name}_action`] !== 'include' &&
+      fields[`${name}_action`] == null,
+  ).map((name) => `${name}_targets has no ${name}_action, so Xandr excludes what it lists. Set the action.`);
+}
+
 export function compileTargeting(targeting: Targeting, current: Fields, world: World): CompiledTargeting {
   const keyValues =
     targeting.key_values === undefined ? undefined : keyValueFields(targeting.key_values, world);
@@ -117,8 +139,8 @@ export function compileTargeting(targeting: Targeting, current: Fields, world: W
   const audiences = audienceKeys(targeting);
   return {
     fields: withActions(fields, current),
-    needs: definitionsOf(audiences, keyValues?.keys ?? []),
+    needs: definitionsOf(audiences, keyValues?.keys ?? [], world),
     waitingFor: waitingForSegments(audiences, world),
-    warnings: keyValues?.warnings ?? [],
+    warnings: [...(keyValues?.warnings ?? []), ...unintendedExclusions(fields, current)],
   };
 }

@@ -20,6 +20,7 @@ function rowOf(task: Task): object {
   return {
     identity: record.identity,
     generation: record.generation,
+    served: record.command_id,
     status: hold ? (hold.failed ? 'failed' : 'pending') : finished,
     outcome: outcomeOf(task),
     message: hold && storable(hold.reason),
@@ -42,9 +43,11 @@ const SAVE = `
       was_in_sync = was_in_sync OR result.status = 'done',
       drift = CASE result.status WHEN 'done' THEN '[]' ELSE drift END
     FROM json_to_recordset($1) AS result (
-      identity text, generation bigint, status text, outcome text, message text, stopped_at text,
+      identity text, generation bigint, served text, status text, outcome text, message text, stopped_at text,
       xandr_id bigint, tries integer, wait_ms integer, knew_answer boolean)
     WHERE objects.identity = result.identity AND objects.generation = result.generation AND objects.status = 'pending'
+      -- A command that repeats this manifest may have corrected what held it up.
+      AND (result.status <> 'failed' OR command_id IS NOT DISTINCT FROM served)
     RETURNING result.identity, result.status, result.outcome, result.message, result.xandr_id, command_id, requested_by
   ), reported AS (
     UPDATE command_objects asked SET outcome = saved.outcome, message = saved.message, xandr_id = saved.xandr_id

@@ -33,7 +33,7 @@ export class ObjectRecord {
   @Column('text', { nullable: true }) command_id!: string | null;
   @Column('text') requested_by!: string;
   @Column('text', { nullable: true }) correlation_id!: string | null;
-  /** New with each request. Work that began under an earlier one can no longer write or report. */
+  /** New when the request changes. Work that began under an earlier one can no longer write or report. */
   @Column('bigint') generation!: string;
 
   /** A deleted or forgotten object is `gone`; its row stays, so that an older command cannot bring it back. */
