@@ -73,7 +73,7 @@ test('a patch carries back what a replaced list or object would lose', () => {
     auction_event: { kpi_value: 6 },
     custom_models: [{ id: 8 }],
   };
-  expect(patchFor(declared, held, held)).toEqual({
+  expect(patchFor('LineItem', declared, held)).toEqual({
     creatives: [{ id: 1, weight: 30 }, { id: 2 }],
     auction_event: { kpi_auction_event_type: 'view', kpi_value: 6 },
     custom_models: [{ id: 8 }, { id: 7, type: 'cadence' }],

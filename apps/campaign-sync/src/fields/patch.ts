@@ -1,3 +1,4 @@
+import { writableFields } from '#manifests';
 import { idOf, isDerived, isServerMade, unmetFields } from './compare.js';
 import { type Fields, isFields, listOf, pickFields } from './fields.js';
 
@@ -16,10 +17,18 @@ function overlay(declared: unknown, writable: unknown): unknown {
 
 /**
  * The body of a PUT: the declared fields that differ. A list replaces the stored one and a nested object may,
- * so what the manifest does not name inside them is sent back from `writable`, the writable part of `observed`.
+ * so what the manifest does not name inside them is sent back as Xandr holds it.
  */
-export function patchFor(declared: Fields, observed: Fields, writable: Fields): Fields {
+export function patchFor(
+  kind: Parameters<typeof writableFields>[0],
+  declared: Fields,
+  observed: Fields,
+): Fields {
   const patch = unmetFields(declared, observed);
+  const writable = writableFields(
+    kind,
+    pickFields(observed, (name) => name in patch),
+  );
   for (const [name, value] of Object.entries(patch)) {
     if (name === 'key_value_targets') continue;
     const serverMade = listOf(observed[name]).filter((entry) => isServerMade(name, entry));

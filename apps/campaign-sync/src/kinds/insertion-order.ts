@@ -46,7 +46,7 @@ function lineItemsThrough(through: Phase, order: Order, world: World): Need[] {
 }
 
 function editSteps(place: Place, current: XandrObject, fields: Fields, edits: IntervalEdit[]): Step[] {
-  const body = patchFor(fields, current, writableFields('InsertionOrder', current));
+  const body = patchFor('InsertionOrder', fields, current);
   if (edits.length > 0) body.budget_intervals = editedEntries(edits);
   return updateSteps(place, current.id, body, [...describeChanges(fields, current), ...describeEdits(edits)]);
 }

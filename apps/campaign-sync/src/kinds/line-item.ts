@@ -68,7 +68,7 @@ function defaultsFrom([first]: OrderLink[]): Fields {
 }
 
 function editSteps(place: Place, current: XandrObject, fields: Fields, edits: IntervalEdit[]): Step[] {
-  const body = patchFor(fields, current, writableFields('LineItem', current));
+  const body = patchFor('LineItem', fields, current);
   if (edits.length > 0) body.budget_intervals = allEntries(intervalsOf(current), edits);
   return updateSteps(place, current.id, body, [...describeChanges(fields, current), ...describeEdits(edits)]);
 }

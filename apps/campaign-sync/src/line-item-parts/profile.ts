@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type LineItemManifest, writableFields } from '#manifests';
+import type { LineItemManifest } from '#manifests';
 import { describeChanges } from '../fields/describe.js';
 import { type Fields, pickFields, type XandrObject } from '../fields/fields.js';
 import { patchFor } from '../fields/patch.js';
@@ -24,8 +24,11 @@ export interface ProfilePlan {
 }
 
 function usersOf(profileId: number, advertiserId: number, world: World): XandrObject[] {
-  const owners = [lineItems, insertionOrders].flatMap((listing) => world.seen(listing(advertiserId)).all());
-  return owners.filter((owner) => Number(owner.profile_id) === profileId);
+  const byProfile = world.once(`profile users ${advertiserId}`, () => {
+    const owners = [lineItems, insertionOrders].flatMap((listing) => world.seen(listing(advertiserId)).all());
+    return Map.groupBy(owners, (owner) => Number(owner.profile_id));
+  });
+  return byProfile.get(profileId) ?? [];
 }
 
 /** The code is how a profile is found again when the reply to its creation, or the line item's, never came. */
@@ -43,8 +46,8 @@ function ownProfile({ manifest }: LineItem, world: World): { code: string; unlin
 
 /** An unlinked profile may hold what an earlier manifest asked for, which a new line item must not inherit. */
 function leftovers(profile: XandrObject): Fields {
-  const stale = pickFields(writableFields('Profile', profile), (name, value) =>
-    Array.isArray(value) ? TARGET_LISTS.test(name) : OTHER_LIMITS.test(name),
+  const stale = pickFields(profile, (name, value) =>
+    Array.isArray(value) ? TARGET_LISTS.test(name) : value !== null && OTHER_LIMITS.test(name),
   );
   return Object.fromEntries(Object.keys(stale).map((name) => [name, null]));
 }
@@ -52,7 +55,7 @@ function leftovers(profile: XandrObject): Fields {
 /** A list and its action travel together, whichever of them changed. */
 function updateBody(fields: Fields, profile: XandrObject): Fields {
   const actions = pickFields(fields, (name) => /^(country|region|city|dma)_action$/.test(name));
-  return { ...actions, ...patchFor(fields, profile, writableFields('Profile', profile)) };
+  return { ...actions, ...patchFor('Profile', fields, profile) };
 }
 
 function refuseIfShared({ manifest }: LineItem, profile: XandrObject, world: World): void {

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import type { Term } from '#database';
 import { withCorrelation } from '#messaging';
@@ -55,7 +55,11 @@ export class Reconciler implements OnApplicationBootstrap {
     );
     await this.observeSparingly(world);
     const working = tasks.filter(({ hold }) => !hold);
-    for (const task of working) task.replan(world);
+    for (const task of working) {
+      task.replan(world);
+      // Thousands of plans in a row would keep the lease from being renewed.
+      await setImmediate();
+    }
     if (await this.dropsOlderNames(term, working)) return true;
     await this.settleOpenWrites({ term, world }, working, startedAt);
     this.failRuleBreakers(world, tasks);

@@ -12,9 +12,18 @@ function formsOf(schema: z.core.$ZodType): z.core.$ZodType[] {
   return [schema];
 }
 
+/** Asked once for each field of each object that Xandr holds. */
+const knownFields = new WeakMap<z.core.$ZodType, z.ZodRawShape>();
+
 export function fieldsOf(schema: z.core.$ZodType): z.ZodRawShape {
+  const known = knownFields.get(schema);
+  if (known) return known;
   const objects = formsOf(schema).filter((form) => form instanceof z.ZodObject);
-  return Object.fromEntries(objects.flatMap((object) => Object.entries(object.shape as z.ZodRawShape)));
+  const fields = Object.fromEntries(
+    objects.flatMap((object) => Object.entries(object.shape as z.ZodRawShape)),
+  );
+  knownFields.set(schema, fields);
+  return fields;
 }
 
 /** The schema of one field or list item, if there is one. */
