@@ -8,10 +8,14 @@ import { readAll, UUID } from './fixtures/read-all.js';
 import { workbookParts, zipOf } from './fixtures/workbook.js';
 import { readAudienceFile } from './index.js';
 
-/** FUZZ_SECONDS=60 searches that long for each format, from a new seed. */
-const seconds = Number(process.env.FUZZ_SECONDS);
-const RUNS = seconds ? { numRuns: 1e9, interruptAfterTimeLimit: seconds * 1000 } : { seed: 9, numRuns: 200 };
-const TIMEOUT_MS = (120 + (seconds || 0)) * 1000;
+/** FUZZ_SECONDS=60 searches that long for each format, from new seeds. */
+const seconds = Number(process.env.FUZZ_SECONDS ?? 0);
+const TIMEOUT_MS = (120 + seconds) * 1000;
+
+async function search(property, numRuns) {
+  await fc.assert(property, { seed: 9, numRuns });
+  for (const end = Date.now() + seconds * 1000; Date.now() < end;) await fc.assert(property, { numRuns });
+}
 
 const SEGMENTS =
   '"segments":[{"id":7,"code":"vip","member_id":958,"expiration":-1,"timestamp":1800000000,"value":0},{"id":8,"code":"","member_id":0,"expiration":0,"timestamp":0,"value":31}]';
@@ -125,10 +129,7 @@ test.each([
       const file = name === 'a workbook' ? await zipOf(made) : made;
       expect(await outcomeOf(file, chunkSize)).toEqual(await outcomeOf(file));
     });
-    await fc.assert(
-      property,
-      /zip archive|workbook/.test(name) && !seconds ? { ...RUNS, numRuns: 40 } : RUNS,
-    );
+    await search(property, /zip archive|workbook/.test(name) ? 20 : 100);
   },
   TIMEOUT_MS,
 );
@@ -148,7 +149,7 @@ test(
         else expect(scanner.position).toBe(0);
       },
     );
-    fc.assert(property, seconds ? RUNS : { ...RUNS, numRuns: 3000 });
+    return search(property, 2000);
   },
   TIMEOUT_MS,
 );

@@ -3,7 +3,7 @@ import { ID_TYPES, type ReadOptions } from '#audience-files';
 import { MAX_INT } from '#identity';
 
 const text = z.string().min(1).max(1000);
-const asOfRule = 'must be a time with its zone, such as 2027-03-01T02:00:00Z';
+const asOfRule = 'must be a time with its zone, such as 2026-03-01T02:00:00Z';
 
 export const importQuery = z.strictObject({
   mode: z.enum(['add', 'remove', 'replace']).default('add'),

@@ -16,7 +16,7 @@ function closingQuote(text: string, from: number): number {
 
 /**
  * Splits blocks of whole lines into cells, by RFC 4180 and with a spreadsheet's patience for stray quotes.
- * csv-parse alone would take longer than a whole import may; docs/audience-files.md has the figures.
+ * csv-parse takes six times as long; docs/audience-files.md has the figures.
  */
 export class CsvSplitter {
   private rowNumber = 0;
@@ -30,11 +30,13 @@ export class CsvSplitter {
   constructor(private readonly delimiter: string) {}
 
   split(block: string): Row[] {
+    const staysOpen = this.text !== '' && !block.includes('"');
     this.text += block;
     this.nextDelimiter = this.nextQuote = -1;
     const rows: Row[] = [];
     let start = 0;
-    for (let end; start < this.text.length && (end = this.splitRow(start, rows)) >= 0;) start = end + 1;
+    for (let end; !staysOpen && start < this.text.length && (end = this.splitRow(start, rows)) >= 0;)
+      start = end + 1;
     this.text = this.text.slice(start);
     if (this.text.length > MAX_LINE_BYTES)
       throw lineTooLong(`row ${this.rowNumber + 1}, whose quote (") may lack its partner,`);
