@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { ApiClient } from '#contracts';
+import { ApiClient } from '#api-client';
 
 export interface Connection {
   url: string;
@@ -37,6 +37,5 @@ export async function connect(): Promise<ApiClient> {
   const isLocal = local && new URL(url).origin === new URL(local.url).origin;
   const token = FLIGHTLINE_TOKEN || (isLocal ? local.token : FLIGHTLINE_ADMIN_TOKEN);
   if (!token) throw new Error(`set FLIGHTLINE_TOKEN to a token for ${url}`);
-  const { ApiClient } = await import('#contracts');
   return new ApiClient(url, token.trim());
 }

@@ -7,5 +7,5 @@ export * from './auth/index.js';
 export * from './campaigns/index.js';
 export * from './deliveries/index.js';
 export * from './splits/index.js';
-export * from './http/api-client.js';
+export * from '#api-client';
 export * from './http/scopes.js';

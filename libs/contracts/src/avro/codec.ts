@@ -98,9 +98,9 @@ function readerOf<Message>(writer: avro.Type, reader = writer): AvroReader<Messa
   const resolver = reader === writer ? undefined : reader.createResolver(writer, { ignoreNamespaces: true });
   return (bytes, start, trusted) => {
     if (!trusted) assertWithinBounds(writer, bytes, start);
-    const { value, offset } = reader.decode(bytes, start, resolver) as { value: Message; offset: number };
-    if (offset < 0) throw new Error('it ends too soon');
-    if (offset < bytes.length && !resolver) throw new Error('bytes follow its end');
-    return value;
+    const read = reader.decode(bytes, start, resolver);
+    if (read.offset < 0) throw new Error('it ends too soon');
+    if (read.offset < bytes.length && !resolver) throw new Error('bytes follow its end');
+    return read.value as Message;
   };
 }
