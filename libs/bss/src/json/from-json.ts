@@ -51,7 +51,7 @@ function integer(fields: Fields, name: string, most = MAX_INT): number {
 function text(fields: Fields, name: string, fallback?: string): string {
   const value = unwrap(fields[name]) ?? fallback;
   if (typeof value === 'string' && value.isWellFormed()) return value;
-  if (Number.isSafeInteger(value)) return String(value);
+  if (typeof value === 'number' && Number.isSafeInteger(value)) return String(value);
   throw invalid(name, 'text', value);
 }
 
