@@ -62,7 +62,7 @@ export class Advertiser {
   }
 
   async held(service: 'insertion-order' | 'line-item' | 'profile'): Promise<Fields[]> {
-    const objects = (await this.stack.sandbox.objects(service)) as Fields[];
+    const objects = await this.stack.sandbox.objects<Fields>(service);
     return objects.filter(({ advertiser_id }) => advertiser_id === this.id);
   }
 

@@ -89,7 +89,8 @@ export class DriftLog {
   private async record(transaction: Transaction, sighted: Sighted[]): Promise<void> {
     await transaction.execute(
       `UPDATE objects SET drift = seen.drift::json, alerts = seen.alerts::json, checked_at = now(),
-         status = CASE seen.drift WHEN '[]' THEN 'done' ELSE status END,
+         -- A failed mend stands only while there is something to mend.
+         status = CASE WHEN seen.drift = '[]' OR problem IS NOT NULL THEN 'done' ELSE status END,
          message = CASE WHEN status = 'failed' AND seen.drift <> '[]' THEN coalesce(problem, message) ELSE problem END
        FROM unnest($1::text[], $2::text[], $3::text[], $4::text[]) AS seen (identity, drift, alerts, problem)
        WHERE objects.identity = seen.identity`,

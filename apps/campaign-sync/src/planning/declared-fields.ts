@@ -5,5 +5,5 @@ const FLIGHTLINE_KEYS = ['kind', 'id', 'on_drift'];
 
 /** The fields of a manifest that go to Xandr as they are. */
 export function declaredFields(manifest: Manifest, handledApart: string[]): Fields {
-  return omitFields(inlineExtra(manifest) as Fields, [...FLIGHTLINE_KEYS, ...handledApart]);
+  return omitFields(inlineExtra(manifest), [...FLIGHTLINE_KEYS, ...handledApart]);
 }

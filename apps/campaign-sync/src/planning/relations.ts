@@ -25,9 +25,7 @@ function desiredOrder(
   names: { code?: string; id?: number },
   world: World,
 ): Order | undefined {
-  return world.wanted(
-    identityOf({ kind: 'InsertionOrder', advertiser_id, ...names } as InsertionOrderManifest),
-  ) as Order | undefined;
+  return world.wanted(identityOf({ kind: 'InsertionOrder', advertiser_id, ...names })) as Order | undefined;
 }
 
 function linkTo(name: string | number, advertiserId: number, world: World): OrderLink {

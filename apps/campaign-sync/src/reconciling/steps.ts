@@ -24,7 +24,7 @@ export class Steps {
   ) {}
 
   async take(turn: Turn, task: Task, step: Step): Promise<void> {
-    if (step.key === 'create' && task.record.command_id === null)
+    if (task.record.command_id === null && !task.plan?.exists)
       return task.fail(
         'It is gone from Xandr. Mending creates nothing; apply its manifest to create it anew.',
       );
