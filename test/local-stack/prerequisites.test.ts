@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
-import { runCli } from '../support/index.js';
+import { eventually, runCli, startCli } from '../support/index.js';
 
 let dir;
 beforeEach(async () => {
@@ -16,15 +16,19 @@ afterEach(() => rm(dir, { recursive: true, force: true }));
 const tool = (name, script) => writeFile(join(dir, 'bin', name), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
 const java = (version) => tool('java', `echo 'openjdk version "${version}"' >&2`);
 
-/** On a machine that has only the tools made above, and an empty cache. */
-async function complaintOf(...args) {
+/** A machine that has only the tools made above, and an empty cache. */
+function bareMachine(command) {
   const env = {
     PATH: join(dir, 'bin'),
     JAVA_HOME: '',
     XDG_CACHE_HOME: join(dir, 'cache'),
-    DATABASE_URL: args[0] === 'up' ? process.env.FLIGHTLINE_TEST_DATABASE_URL : undefined,
+    DATABASE_URL: command === 'up' ? process.env.FLIGHTLINE_TEST_DATABASE_URL : undefined,
   };
-  const { code, stdout, stderr } = await runCli(args, { cwd: dir, env });
+  return { cwd: dir, env };
+}
+
+async function complaintOf(...args) {
+  const { code, stdout, stderr } = await runCli(args, bareMachine(args[0]));
   expect({ code, stdout }).toEqual({ code: 1, stdout: '' });
   return stderr.slice(stderr.indexOf('flightline: '));
 }
@@ -53,6 +57,18 @@ test("a failed download gives Maven's reason and caches nothing", async () => {
   await java('21.0.2');
   await tool('mvn', 'echo "[ERROR] Could not transfer artifact"; exit 1');
   expect(await complaintOf('up', '--port', '0')).toMatch(/check the network.*\nCould not transfer artifact/);
+  expect(await readdir(join(dir, 'cache', 'flightline'))).toEqual([]);
+});
+
+test('a download shows its progress, and Ctrl-C ends it and caches nothing', async () => {
+  await java('21.0.2');
+  await tool('mvn', 'echo "Downloaded from a"; echo "Downloaded from b"; exec /bin/sleep 100');
+  const run = await startCli(['up', '--port', '0'], bareMachine('up'));
+  await eventually(() =>
+    expect(run.output.stderr).toMatch(/Fetching Apache Kafka[^]* s: 2 files downloaded/),
+  );
+  run.child.kill('SIGINT');
+  expect((await run.result).code).toBe(0);
   expect(await readdir(join(dir, 'cache', 'flightline'))).toEqual([]);
 });
 

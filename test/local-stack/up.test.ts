@@ -75,6 +75,15 @@ const allEnded = (pids) => eventually(() => expect(pids.filter(isRunning).map(na
     expect(new Set(addresses)).toEqual(new Set([LOOPBACK_IN_HEX]));
   });
 
+  test('a Postgres that dies is started again', async () => {
+    process.kill(
+      treeOf(stack.pid).find((pid) => nameOf(pid) === 'postgres'),
+      'SIGKILL',
+    );
+    await eventually(() => expect(stack.output.stderr).toContain('Postgres stopped by itself (SIGKILL)'));
+    await eventually(async () => expect(await runCli(['status'], options)).toMatchObject({ code: 0 }));
+  });
+
   test('a second stack is refused the same data directory', async () => {
     const { code, stderr } = await (await startUp()).result;
     expect(code).toBe(1);

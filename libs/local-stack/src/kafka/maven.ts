@@ -53,7 +53,8 @@ async function runMaven(name: string, cwd: string, folder: string, options: Fetc
   const onOutput = (text: string): void => void (downloads += text.split('Downloaded from').length - 1);
   onProgress?.(`Fetching ${name} through Maven, once, into ${folder}`);
   const ticker = setInterval(() => {
-    onProgress?.(`  ${downloads} files downloaded after ${Math.round((Date.now() - started) / 1000)} s`);
+    const seconds = Math.round((Date.now() - started) / 1000);
+    onProgress?.(`  ${seconds} s: ${downloads > 0 ? `${downloads} files downloaded` : 'Maven is at work'}`);
   }, PROGRESS_EVERY_MS);
   const args = [
     '--batch-mode',
