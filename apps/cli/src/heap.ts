@@ -2,7 +2,7 @@
  * On a large host V8 lets garbage pile up to several hundred megabytes before it collects. These keep a
  * busy service near what it really holds.
  */
-const HEAP_FLAGS = ['--max-semi-space-size=32', '--heap-growing-percent=30'];
+const HEAP_FLAGS = ['--max-semi-space-size=32', '--heap-growing-percent=75'];
 const RUNS_SERVICES = new Set(['serve', 'up', 'demo']);
 
 /** V8 reads these flags only as it starts, so the process starts over under its own id. An operator's own size wins. */

@@ -3,8 +3,8 @@ import type { EachBatchPayload, KafkaMessage } from 'kafkajs';
 import { CORRELATION_HEADER, withCorrelation } from './correlation.js';
 import type { Kafka } from './kafka.js';
 
-/** Compression can pack far more than this into one fetch. */
-const MAX_BATCH_RECORDS = 10_000;
+/** Few enough that what a handler makes of them dies young; larger batches cost more in collection than they save. */
+const MAX_BATCH_RECORDS = 2500;
 const HEARTBEAT_MS = 1000;
 const MAX_PAUSE_MS = 5000;
 /** A group's coordinator is loading, not yet there, or has moved: routine when a broker starts. */

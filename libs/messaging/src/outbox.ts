@@ -8,7 +8,7 @@ import { encodeHeaders, type OutgoingRecord } from './record-batch.js';
 
 const MESSAGES_PER_ROW = 4000;
 const ROWS_PER_RELAY = 200;
-const MESSAGES_PER_RELAY = 8000;
+const MESSAGES_PER_RELAY = 4000;
 
 export const createOutbox = sqlMigration(
   'CreateOutbox1797800000001',
