@@ -87,7 +87,14 @@ export class Topics {
   }
 
   private async follow(topic: string): Promise<Tail> {
-    const consumer = this.kafka.consumer({ groupId: `reader-${randomUUID()}`, maxWaitTimeInMs: 300 });
+    const consumer = this.kafka.consumer({
+      groupId: `reader-${randomUUID()}`,
+      maxWaitTimeInMs: 300,
+      // After a broker restart, it rejoins only once its old session has ended.
+      sessionTimeout: 6000,
+      rebalanceTimeout: 6000,
+      heartbeatInterval: 1500,
+    });
     const tail: Tail = { consumer, messages: [], positions: new Map() };
     await consumer.subscribe({ topic, fromBeginning: true });
     await consumer.run({
