@@ -5,6 +5,7 @@ image:
 adminToken: { name: flightline }
 encryptionKey: { name: flightline }
 leaseToken: { name: flightline }
+suppressionKey: { name: flightline }
 
 xandr:
   apiUrl: https://api.appnexus.com

@@ -100,6 +100,7 @@ test("secrets come by reference, and Xandr's go to auth-broker alone", () => {
   expect(holdersOf(example, 'FLIGHTLINE_LEASE_TOKEN')).toEqual(
     SERVICES.filter((name) => name !== 'audience-ingest'),
   );
+  expect(holdersOf(example, 'FLIGHTLINE_SUPPRESSION_KEY')).toEqual(['audience-ingest']);
   expect(holdersOf(most, 'FLIGHTLINE_SOURCE_CRM')).toEqual(['audience-ingest']);
 });
 

@@ -47,6 +47,7 @@ async function prepareCluster() {
       'admin-token': TOKEN,
       'lease-token': 'lease-token-of-the-cluster',
       'encryption-key': 'encryption-key-of-the-cluster',
+      'suppression-key': 'suppression-key-of-the-cluster-0123456789',
       'database-url': postgres.url,
       'ca.crt': ca,
     },

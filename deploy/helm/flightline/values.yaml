@@ -14,6 +14,8 @@ adminToken: { name: '', key: admin-token }
 encryptionKey: { name: '', key: encryption-key }
 # Lets a service lease the Xandr token. Derived from the admin token if unused.
 leaseToken: { name: '', key: lease-token }
+# Keys the hashes of opt-outs, and can never change. Generated and kept in Postgres if unused.
+suppressionKey: { name: '', key: suppression-key }
 
 xandr:
   # The first three are required.

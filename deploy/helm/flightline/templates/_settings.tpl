@@ -47,6 +47,9 @@ secret:
   FLIGHTLINE_ENCRYPTION_KEY: {{ toJson $values.encryptionKey }}
   XANDR_PASSWORD: {{ toJson $xandr.password }}
   {{- end }}
+  {{- if eq $name "audience-ingest" }}
+  FLIGHTLINE_SUPPRESSION_KEY: {{ toJson $values.suppressionKey }}
+  {{- end }}
 files:
   DATABASE_SSL_CA_FILE: {{ toJson $values.database.ca }}
   KAFKA_SSL_CA_FILE: {{ toJson $kafka.tls.ca }}
