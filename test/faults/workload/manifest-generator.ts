@@ -60,15 +60,14 @@ export class ManifestGenerator {
     const revision = ++wanted.revision;
     wanted.orderBudget = 1_000_000 + revision;
     wanted.fruits.push(`fruit${revision}`);
-    const redefines = revision % REVISIONS_A_RULE === 1;
-    if (redefines) wanted.minSpend = 200 + random.below(600);
+    if (revision % REVISIONS_A_RULE === 0) wanted.minSpend = 200 + random.below(600);
     const codes = new Set([`item-${revision}`, `item-${Math.max(1, revision - random.below(6))}`]);
     return {
       id: `revision-${revision}`,
       issued_at: new Date(this.start + revision * 1000).toISOString(),
       requested_by: 'fault suite',
       manifests: [
-        ...(redefines ? this.audienceManifests() : []),
+        ...this.audienceManifests(),
         ...this.sharedManifests(),
         ...[...codes].map((code) => lineItemManifest(this.change(code))),
       ],
