@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { ApiClient } from '#api-client';
+import type { ApiClient } from '#api-client';
 
 export interface Connection {
   url: string;
@@ -37,5 +37,6 @@ export async function connect(): Promise<ApiClient> {
   const isLocal = local && new URL(url).origin === new URL(local.url).origin;
   const token = FLIGHTLINE_TOKEN || (isLocal ? local.token : FLIGHTLINE_ADMIN_TOKEN);
   if (!token) throw new Error(`set FLIGHTLINE_TOKEN to a token for ${url}`);
+  const { ApiClient } = await import('#api-client');
   return new ApiClient(url, token.trim());
 }

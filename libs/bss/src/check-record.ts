@@ -1,4 +1,12 @@
-import { InvalidInput, MAX_TTL_MINUTES, parseUserId, quote } from '#identity';
+import {
+  InvalidInput,
+  MAX_TTL_MINUTES,
+  isDeviceDomain,
+  parseDeviceId,
+  parseUserId,
+  parseXandrId,
+  quote,
+} from '#identity';
 import { EXPIRATION, isOpaqueUid, type BssRecord, type BssSegment, type BssUid } from './record.js';
 
 const MAX_CODE_LENGTH = 50;
@@ -28,7 +36,9 @@ export function checkSegment({ id, code, member_id, expiration, timestamp, value
 export function checkRecord({ uid, segments }: BssRecord, ownMemberId: number | undefined): BssUid {
   if (segments.length === 0) throw invalid('the record has no segment');
   for (const segment of segments) checkSegment(segment);
+  if (uid.type === 'xandr') return { type: 'xandr', id: parseXandrId(uid.id) };
   if (isOpaqueUid(uid)) return uid;
+  if (isDeviceDomain(uid.type)) return { type: uid.type, id: parseDeviceId(uid.type, uid.id.trim()) };
   const namesNoMember = uid.type === 'external' && uid.member_id === 0;
   return parseUserId(namesNoMember ? { ...uid, member_id: undefined } : uid, ownMemberId);
 }

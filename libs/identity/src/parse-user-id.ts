@@ -2,13 +2,24 @@ import { InvalidInput, MAX_ID_BYTES, MAX_INT, quote } from './limits.js';
 import { DEVICE_DOMAINS, fromUserKey, isDeviceDomain, type DeviceDomain, type UserId } from './user-id.js';
 
 const MAX_XANDR_ID = '9223372036854775807';
-const UUID = /^[0-9a-f]{8}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{12}$/;
+const UUID_DASHES = [8, 13, 18, 23];
+/** 1 at each hexadecimal digit in lower case. */
+const IS_HEX = Uint8Array.from({ length: 128 }, (_, code) => +/[0-9a-f]/.test(String.fromCharCode(code)));
+const ZERO_UUID = '00000000-0000-0000-0000-000000000000';
 const HEX = /^[0-9a-f]+$/;
 const ALL_ZERO = /^[0-]+$/;
-const HASH_LENGTHS: Partial<Record<DeviceDomain, number>> = { sha1udid: 40, md5udid: 32, openudid: 40 };
+const HASH_LENGTHS = new Map(Object.entries({ sha1udid: 40, md5udid: 32, openudid: 40 }));
 
 function invalid(message: string): InvalidInput {
   return new InvalidInput('invalid_id', message);
+}
+
+/** By table and without branches: on random digits a regular expression mispredicts, and takes several times as long. */
+function isUuid(text: string): boolean {
+  if (text.length !== 36) return false;
+  let digits = 0;
+  for (let at = 0; at < 36; at++) digits += IS_HEX[text.charCodeAt(at)] ?? 0;
+  return digits === 32 && UUID_DASHES.every((at) => text[at] === '-');
 }
 
 export function parseXandrId(text: string): string {
@@ -35,14 +46,16 @@ function refuseAllZero(id: string): void {
 
 /** Returns the ID in lower case, and a UUID with its dashes. */
 export function parseDeviceId(domain: DeviceDomain, text: string): string {
+  const hashLength = HASH_LENGTHS.get(domain);
+  // Nearly every ID is already in its one spelling.
+  if (!hashLength && isUuid(text) && text !== ZERO_UUID) return text;
   const id = text.toLowerCase();
   refuseAllZero(id);
-  const hashLength = HASH_LENGTHS[domain];
   if (hashLength) {
     if (id.length === hashLength && HEX.test(id)) return id;
     throw invalid(`the ${domain} ${quote(text)} must be ${hashLength} hexadecimal digits`);
   }
-  if (UUID.test(id)) return id;
+  if (isUuid(id)) return id;
   if (id.length === 32 && HEX.test(id)) return id.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
   throw invalid(`the ${domain} ${quote(text)} must be a UUID`);
 }
@@ -93,7 +106,7 @@ export function parseUserId(input: unknown, ownMemberId?: number): UserId {
     refuseAllZero(id);
     const lower = id.toLowerCase();
     const ifaType = scopeText('ifa_type', fields.ifa_type, 'atif').toLowerCase();
-    return { type, ifa_type: ifaType, id: UUID.test(lower) ? lower : parseOpaqueId(type, id) };
+    return { type, ifa_type: ifaType, id: isUuid(lower) ? lower : parseOpaqueId(type, id) };
   }
   throw invalid(
     `"type" must be xandr, ifa, external, eid, ${DEVICE_DOMAINS.join(', ')}, not ${quote(fields.type)}`,

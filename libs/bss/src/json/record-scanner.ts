@@ -2,7 +2,6 @@ import { DEVICE_DOMAINS, MAX_INT } from '#identity';
 import type { BssRecord, BssSegment, BssUid } from '../record.js';
 
 const [QUOTE, BACKSLASH, MINUS, ZERO, NEWLINE] = [0x22, 0x5c, 0x2d, 0x30, 0x0a];
-const DOMAINS = new Map(DEVICE_DOMAINS.map((domain) => [domain as string, domain]));
 const LARGEST_LONG = '9223372036854775807';
 
 /** Text that is compared four bytes at a time. The last word overlaps the one before it if need be. */
@@ -21,6 +20,8 @@ class Literal {
   }
 }
 
+const DOMAINS = DEVICE_DOMAINS.map((domain) => ({ domain, literal: new Literal(`"${domain}"`) }));
+
 const TEXTS = {
   long: '{"uid":{"long":',
   device: '{"uid":{"device_id":{"id":',
@@ -37,6 +38,9 @@ const TEXTS = {
   expiration: ',"expiration":',
   timestamp: ',"timestamp":',
   value: ',"value":',
+  // What nearly every segment has, each in one comparison.
+  noCodeOrMember: ',"code":"","member_id":0,"expiration":',
+  noTimestamp: ',"timestamp":0,"value":',
   nextSegment: '},{"id":',
   end: '}]}\n',
 };
@@ -105,8 +109,9 @@ export class RecordScanner {
     const { texts } = this;
     if (this.skip(texts.device)) {
       const id = this.string();
-      const type = DOMAINS.get(this.after(texts.domain).string());
-      return type && { type, id };
+      this.after(texts.domain);
+      for (const { domain, literal } of DOMAINS) if (this.skip(literal)) return { type: domain, id };
+      return undefined;
     }
     if (this.skip(texts.eid))
       return { type: 'eid', source: this.string(), id: this.after(texts.id).string() };
@@ -121,14 +126,19 @@ export class RecordScanner {
 
   private segment(): BssSegment {
     const { texts } = this;
-    return {
-      id: this.integer(),
-      code: this.after(texts.code).string(),
-      member_id: this.after(texts.memberId).integer(),
-      expiration: this.after(texts.expiration).integer(),
-      timestamp: this.after(texts.timestamp).integer(Number.MAX_SAFE_INTEGER),
-      value: this.after(texts.value).integer(),
-    };
+    const segment = { id: this.integer(), code: '', member_id: 0, expiration: 0, timestamp: 0, value: 0 };
+    if (!this.skip(texts.noCodeOrMember)) {
+      segment.code = this.after(texts.code).string();
+      segment.member_id = this.after(texts.memberId).integer();
+      this.after(texts.expiration);
+    }
+    segment.expiration = this.integer();
+    if (!this.skip(texts.noTimestamp)) {
+      segment.timestamp = this.after(texts.timestamp).integer(Number.MAX_SAFE_INTEGER);
+      this.after(texts.value);
+    }
+    segment.value = this.integer();
+    return segment;
   }
 
   private skip({ length, words, lastWord }: Literal): boolean {
