@@ -115,6 +115,12 @@ describe('rules', () => {
     expect(await membersOf('gold')).toEqual(['xandr:40']);
   });
 
+  test('a rule reaches into a nested trait', async () => {
+    await define('paris', { where: 'address.city == Paris' });
+    await send(identify('guy', [41], { traits: { address: { city: 'Paris' } } }));
+    expect(await membersOf('paris')).toEqual(['xandr:41']);
+  });
+
   test('a rule with a syntax error gets no preview', async () => {
     const { status, body } = await stack.api('POST', '/v1/audiences/any/rule-preview', { where: 'a ==' });
     expect([status, body.code]).toEqual([400, 'invalid_rule']);

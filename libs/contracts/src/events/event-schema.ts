@@ -6,9 +6,13 @@ export const MAX_EVENT_BYTES = 256 * 1024;
 const MAX_IDS = 1000;
 const MAX_TRAITS = 200;
 
-// Postgres cannot store NUL or half a surrogate pair.
 const NO_CONTROL_CHARACTERS = /^[^\p{Cc}\p{Cs}]*$/u;
-const STORABLE = /^[^\0\p{Cs}]*$/u;
+
+/** Postgres cannot store NUL or half a surrogate pair. */
+function isStorable(json: unknown): boolean {
+  if (typeof json === 'string') return !json.includes('\0') && json.isWellFormed();
+  return typeof json !== 'object' || json === null || Object.entries(json).flat().every(isStorable);
+}
 
 const nameRule = 'must be text of 1 to 256 characters, with no control characters';
 const name = z.union(
@@ -39,12 +43,11 @@ function wholeNumber(min: number, max: number, hint = ''): z.ZodInt {
   return z.int(rule).min(min, rule).max(max, rule);
 }
 
-const scalar = z.union([z.string().regex(STORABLE, 'must not hold NUL'), z.number(), z.boolean()]);
-const traitRule = 'must be text, a number, true, false, null, or a list of text and numbers';
+const trait = z.unknown().refine(isStorable, 'must hold neither NUL nor half a surrogate pair');
 const traits = z
   .record(
     z.string().min(1).max(256).regex(NO_CONTROL_CHARACTERS),
-    z.union([scalar, z.array(scalar), z.null()], traitRule),
+    trait,
     'must be an object whose names have 1 to 256 characters',
   )
   .refine((value) => Object.keys(value).length <= MAX_TRAITS, `must hold at most ${MAX_TRAITS} traits`);

@@ -1,9 +1,8 @@
 export const ACTIONS = ['add', 'remove', 'identify', 'opt_out', 'opt_in', 'erase'] as const;
 export type Action = (typeof ACTIONS)[number];
 
-type Scalar = string | number | boolean;
-/** `null` clears a trait. */
-export type Traits = Record<string, Scalar | Scalar[] | null>;
+/** Any JSON; `null` clears a trait. */
+export type Traits = Record<string, unknown>;
 
 /** An event that has passed every check, with each ID in its one spelling. */
 export interface AudienceEvent {

@@ -44,8 +44,8 @@ test.each([
   [{ contact: 'a\0' }, /"contact" must be text/],
   [{ action: 'identify' }, /"identify" needs "contact"/],
   [
-    { action: 'identify', contact: 'c', traits: { address: { city: 'Oslo' } } },
-    /"traits.address" must be text/,
+    { action: 'identify', contact: 'c', traits: { home: [{ city: '\0' }] } },
+    /"traits.home" must hold neither NUL/,
   ],
 ])('%j is refused with the field and the cure', (fields, cause) => {
   expect(() => parseEvent({ ...add, ...fields }, { nowMs })).toThrow(cause);

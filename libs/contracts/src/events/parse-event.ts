@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import type { z } from 'zod';
+import { z } from 'zod';
 import { InvalidInput, parseUserId, quote, toUserKey } from '#identity';
 import { eventSchema } from './event-schema.js';
 import type { Action, AudienceEvent } from './event.js';
@@ -9,6 +9,8 @@ const DAY_MS = 86_400_000;
 const MAX_DAYS_AHEAD = 366;
 const FIELDS = Object.keys(eventSchema.shape);
 const WITHDRAWALS: ReadonlySet<Action> = new Set(['remove', 'opt_out', 'erase']);
+
+const compiledSchema = z.compile(eventSchema);
 
 type Fields = z.output<typeof eventSchema>;
 
@@ -33,7 +35,7 @@ function invalid(message: string): InvalidInput {
 }
 
 function parseFields(input: unknown): Fields {
-  const parsed = eventSchema.safeParse(input);
+  const parsed = compiledSchema.safeParse(input);
   if (parsed.success) return parsed.data;
   const faults = parsed.error.issues.slice(0, 3).map(({ path, message }) => {
     return `${path.length > 0 ? quote(path.join('.')) : 'an event'} ${message}`;

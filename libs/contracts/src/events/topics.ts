@@ -35,11 +35,12 @@ function isoTime(field: string, ms: number | null): string | null {
 
 /** An Avro event in the JSON form that `parseEvent` reads. */
 export function eventInputOf(message: CrmEventMessage): unknown {
-  return {
-    ...message,
-    occurred_at: isoTime('occurred_at', message.occurred_at),
-    starts_at: isoTime('starts_at', message.starts_at),
-  };
+  const { id, action, audience, contact, ids, traits, value, ttl_minutes } = message;
+  const [occurred_at, starts_at] = [
+    isoTime('occurred_at', message.occurred_at),
+    isoTime('starts_at', message.starts_at),
+  ];
+  return { id, occurred_at, action, audience, contact, ids, traits, value, ttl_minutes, starts_at };
 }
 
 export interface Reject {
