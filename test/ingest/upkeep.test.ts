@@ -28,10 +28,8 @@ describe('as time passes', () => {
   });
 
   test('lasting members are sent again between day 130 and day 160, and those who opted out are not', async () => {
-    await send(...Array.from({ length: 300 }, (_, n) => add('lasting', 100 + n)), {
-      action: 'opt_out',
-      ids: [xandr(100)],
-    });
+    for (let id = 100; id < 130; id++) await send(add('lasting', id));
+    await send({ action: 'opt_out', ids: [xandr(100)] });
     const refreshed = async () =>
       (await changesOf('lasting')).filter(({ reason }) => reason === 'refresh').length;
     const nothingDue = async () => (await rowsOf('lasting')).every((row) => Number(row.due_ms) > Date.now());
@@ -42,9 +40,9 @@ describe('as time passes', () => {
       counts.push(await refreshed());
     }
     expect(counts[0]).toBe(0);
-    expect(counts[1]).toBeGreaterThan(100);
-    expect(counts[1]).toBeLessThan(200);
-    expect(counts[2]).toBe(299);
+    expect(counts[1]).toBeGreaterThan(0);
+    expect(counts[1]).toBeLessThan(29);
+    expect(counts[2]).toBe(29);
   });
 
   test('markers are pruned, and an add that only a marker could have stopped is then rejected', async () => {

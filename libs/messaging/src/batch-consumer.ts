@@ -3,8 +3,10 @@ import type { EachBatchPayload, KafkaMessage } from 'kafkajs';
 import { CORRELATION_HEADER, withCorrelation } from './correlation.js';
 import type { Kafka } from './kafka.js';
 
-/** Few enough that what a handler makes of them dies young; larger batches cost more in collection than they save. */
-const MAX_BATCH_RECORDS = 2500;
+/** Compression can pack far more than this into one fetch. */
+const MAX_BATCH_RECORDS = 6000;
+/** One batch is read and checked while Postgres works on another. */
+const PARTITIONS_AT_ONCE = 2;
 const HEARTBEAT_MS = 1000;
 const MAX_PAUSE_MS = 5000;
 /** A group's coordinator is loading, not yet there, or has moved: routine when a broker starts. */
@@ -74,7 +76,11 @@ export class BatchConsumer {
     try {
       await consumer.connect();
       await consumer.subscribe({ topics: [this.topicName], fromBeginning: true });
-      await consumer.run({ eachBatchAutoResolve: false, eachBatch: (payload) => this.eachBatch(payload) });
+      await consumer.run({
+        partitionsConsumedConcurrently: PARTITIONS_AT_ONCE,
+        eachBatchAutoResolve: false,
+        eachBatch: (payload) => this.eachBatch(payload),
+      });
       const crash = await ended.promise;
       if (crash) throw crash;
     } finally {

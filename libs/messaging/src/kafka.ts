@@ -136,7 +136,8 @@ export class Kafka {
       heartbeatInterval: 1500,
       maxWaitTimeInMs: 1500,
       // kafkajs turns a whole fetch into objects at once, ten times its size or more.
-      maxBytes: 1024 * 1024,
+      maxBytes: 2 * 1024 * 1024,
+      maxBytesPerPartition: 512 * 1024,
       retry: { retries: 4, initialRetryTime: 100, restartOnFailure: () => Promise.resolve(false) },
     });
   }

@@ -3,8 +3,11 @@ import { promisify } from 'node:util';
 import { zstdCompress, zstdDecompress } from 'node:zlib';
 import kafkajs from 'kafkajs';
 
+const kafkajsInternal = createRequire(import.meta.url);
+
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 const XERIAL_HEADER_BYTES = 16;
+const LENGTH_BYTES = 4;
 
 interface Codec {
   compress(encoder: { buffer: Buffer }): Promise<Buffer>;
@@ -22,8 +25,8 @@ async function unsnappy(bytes: Buffer): Promise<Buffer> {
   if (!bytes.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC)) return uncompressSync(bytes) as Buffer;
   const blocks: Buffer[] = [];
   for (let at = XERIAL_HEADER_BYTES; at < bytes.length;) {
-    const end = at + 4 + bytes.readUInt32BE(at);
-    blocks.push(uncompressSync(bytes.subarray(at + 4, end)) as Buffer);
+    const end = at + LENGTH_BYTES + bytes.readUInt32BE(at);
+    blocks.push(uncompressSync(bytes.subarray(at + LENGTH_BYTES, end)) as Buffer);
     at = end;
   }
   return Buffer.concat(blocks);
@@ -47,7 +50,7 @@ function addCodecs(): void {
 
 /** Left alone, kafkajs checks its empty queue 900 times a second on every connection. */
 function quietIdleConnections(): void {
-  const { prototype } = createRequire(import.meta.url)('kafkajs/src/network/requestQueue') as {
+  const { prototype } = kafkajsInternal('kafkajs/src/network/requestQueue') as {
     prototype: RequestQueue;
   };
   // eslint-disable-next-line @typescript-eslint/unbound-method -- called with its `this` below
@@ -57,5 +60,35 @@ function quietIdleConnections(): void {
   };
 }
 
+interface Decoder {
+  offset: number;
+}
+type DecodeBatch = (decoder: Decoder) => Promise<{ records: unknown[] }>;
+
+/**
+ * kafkajs spreads a record batch into the arguments of `push`. Past about 120,000 records, which fit into one
+ * compressed batch, that overflows the stack, and the partition can never be read again.
+ */
+function readLargeBatches(): void {
+  const path = kafkajsInternal.resolve('kafkajs/src/protocol/requests/fetch/v4/decodeMessages');
+  const stock = kafkajsInternal(path) as (decoder: Decoder) => Promise<unknown[]>;
+  const decodeBatch = kafkajsInternal('kafkajs/src/protocol/recordBatch/v0/decoder') as DecodeBatch;
+  kafkajsInternal.cache[path]!.exports = async (decoder: Decoder): Promise<unknown[]> => {
+    const start = decoder.offset;
+    try {
+      return await stock(decoder);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      // The first batch alone is enough: the next fetch begins after it.
+      const end = decoder.offset;
+      decoder.offset = start + LENGTH_BYTES;
+      const { records } = await decodeBatch(decoder);
+      decoder.offset = end;
+      return records;
+    }
+  };
+}
+
 addCodecs();
+readLargeBatches();
 quietIdleConnections();

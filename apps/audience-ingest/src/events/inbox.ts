@@ -4,7 +4,7 @@ import { correlationId } from '#messaging';
 import type { ArrivedEvent } from './arrived-event.js';
 
 const ROWS_PER_TAKE = 2000;
-const EVENTS_PER_TAKE = 2500;
+const EVENTS_PER_TAKE = 5000;
 const BYTES_PER_TAKE = 8 * 1024 * 1024;
 
 interface InboxRow {

@@ -6,7 +6,13 @@ import { onePerPair } from './touches.js';
 
 const nowMs = Date.parse('2027-01-01T00:00:00Z');
 const audience = { id: 1, adopted: false, snapshot_us: null };
-const circumstances = { contactGrants: [], consent: 'opted_in', nowMs, markerRetentionMs: 1000 };
+const circumstances = {
+  contactGrants: [],
+  consent: 'opted_in',
+  nowMs,
+  markerRetentionMs: 1000,
+  refreshSpread: 0,
+};
 const cause = { reason: 'event', sourceId: null, occurredMs: nowMs };
 
 const facts = fc.array(

@@ -1,11 +1,10 @@
-import { crc32 } from 'node:zlib';
 import type { ChangeReason } from '#contracts';
 import type { Audience } from '../audiences/audience.js';
 import type { ConsentState } from '../consent/consent.js';
 import { isLive, NO_FACT, supersedes, type Fact } from './fact.js';
 
 const DAY_MS = 86_400_000;
-// Xandr drops a user after 180 days. A refresh falls on one of 30 days, which leaves 20 for an outage.
+// Xandr drops a user after 180 days. A refresh falls within 30 days, which leaves 20 for an outage.
 const REFRESH_FROM_DAY = 130;
 const REFRESH_SPREAD_DAYS = 30;
 
@@ -45,6 +44,8 @@ export interface Circumstances {
   consent: ConsentState;
   nowMs: number;
   markerRetentionMs: number;
+  /** From 0 to 1: where in those 30 days. One for a whole batch, so that its rows lie together in the index. */
+  refreshSpread: number;
 }
 
 export interface Decision {
@@ -127,7 +128,12 @@ function reasonOf(
   return lapsed ? 'expired' : reason;
 }
 
-function markSent(row: Membership, grant: Fact | undefined, reason: ChangeReason, nowMs: number): void {
+function markSent(
+  row: Membership,
+  grant: Fact | undefined,
+  reason: ChangeReason,
+  { nowMs, refreshSpread }: Circumstances,
+): void {
   row.member = grant !== undefined;
   row.sent_value = grant?.value ?? 0;
   row.sent_starts_ms = grant?.starts_ms ?? null;
@@ -135,8 +141,8 @@ function markSent(row: Membership, grant: Fact | undefined, reason: ChangeReason
   row.sent_ms = nowMs;
   row.reason = reason;
   if (!grant) return;
-  const refreshDay = REFRESH_FROM_DAY + (crc32(row.user_key) % REFRESH_SPREAD_DAYS);
-  row.due_ms = grant.expires_ms ?? Math.max(nowMs, grant.starts_ms ?? 0) + refreshDay * DAY_MS;
+  const refreshInMs = Math.floor((REFRESH_FROM_DAY + refreshSpread * REFRESH_SPREAD_DAYS) * DAY_MS);
+  row.due_ms = grant.expires_ms ?? Math.max(nowMs, grant.starts_ms ?? 0) + refreshInMs;
 }
 
 /** The whole rule of membership for one user in one audience. */
@@ -151,7 +157,7 @@ export function decide(stored: Membership | undefined, touch: Touch, circumstanc
   const publish = allowed
     ? needsAdd(next, allowed, touch.cause.reason)
     : needsRemoval(next, !!stored, touch, consent);
-  if (publish) markSent(next, allowed, reasonOf(next, !!allowed, touch.cause, circumstances), nowMs);
+  if (publish) markSent(next, allowed, reasonOf(next, !!allowed, touch.cause, circumstances), circumstances);
 
   const isDue = touch.cause.reason === 'refresh';
   if (consent === 'erased' || (isDue && !publish && !grant))

@@ -78,7 +78,8 @@ export class MembershipWriter {
   /** Brings the touched pairs in line with their facts, contacts and consent, and publishes what changed. */
   async settle(touches: readonly Touch[]): Promise<Settled> {
     const settled: Settled = { joined: 0, left: 0, updated: 0, effective: new Set() };
-    const pairs = onePerPair(touches);
+    // In the order of the primary key, so that Postgres walks it instead of jumping about.
+    const pairs = onePerPair(touches).sort((a, b) => (a.userKey < b.userKey ? -1 : 1));
     for (let start = 0; start < pairs.length; start += PAIRS_PER_ROUND) {
       await this.settleRound(pairs.slice(start, start + PAIRS_PER_ROUND), settled);
     }
@@ -97,6 +98,7 @@ export class MembershipWriter {
     );
 
     const writes: Record<Decision['write'], Membership[]> = { insert: [], update: [], delete: [], none: [] };
+    const refreshSpread = Math.random();
     const changes: MembershipChange[] = [];
     const growth = new Map<number, number>();
     for (const [index, touch] of pairs.entries()) {
@@ -108,6 +110,7 @@ export class MembershipWriter {
         consent,
         nowMs,
         markerRetentionMs,
+        refreshSpread,
       });
       writes[write].push(next);
       if (!publish) continue;
