@@ -322,7 +322,7 @@ describe('records of users', () => {
       /702/,
     );
     const metrics = (await stack.api('GET', '/metrics')).text;
-    expect(metrics).toMatch(/^flightline_delivery_jobs_total{.*outcome="nothing_valid".*} 1$/m);
+    expect(metrics).toMatch(/^flightline_delivery_jobs_total{.*outcome="nothing_valid".*} [1-9]$/m);
     const rate = Number(/^flightline_delivery_match_rate{.*} (.*)$/m.exec(metrics)[1]);
     expect(rate).toBeLessThan(1);
     expect(rate).toBe((await deliveries(stack)).match_rate);

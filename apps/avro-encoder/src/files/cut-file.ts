@@ -1,5 +1,4 @@
 import type { Sql } from '#database';
-import { URGENCY } from '../waiting/waiting-row.js';
 
 export interface CutOptions {
   tenDomains: boolean;
@@ -15,22 +14,21 @@ export interface Cut {
   fileId: number | undefined;
 }
 
-const MOST_URGENT_FIRST = Object.values(URGENCY)
-  .map(
-    (urgency) => `
-      SELECT ctid FROM waiting
-      WHERE urgency = ${urgency} AND ten_domains = $1 AND audience_id = ANY($2::int[])
-        AND (held_by IS NULL OR held_by <> ALL($3::int[]))`,
-  )
-  .join(' UNION ALL ');
+const MOST_URGENT = `
+  SELECT ctid FROM waiting
+  WHERE ten_domains = $1 AND audience_id = ANY($2::int[]) AND (held_by IS NULL OR held_by <> ALL($3::int[]))
+  ORDER BY urgency LIMIT $4`;
 
 const CHANGE = 'version, starts_at_s, expires_at_s, audience_id, value, removal, erasure, user_key';
 
 // Sorted rows walk the primary key in order, and new pairs skip the costlier ON CONFLICT path. A held row
-// remembers the file that it waits for, so that it is not looked up again at every cut.
+// remembers the file that it waits for, so that it is not looked up again at every cut. `inserted` is read
+// first, so that each new pair is written while the index page that it was looked up in is still in the cache.
 const CUT = `
-  WITH taken AS (
-    DELETE FROM waiting WHERE ctid = ANY(ARRAY(${MOST_URGENT_FIRST} LIMIT $4)) RETURNING *
+  WITH file AS (
+    SELECT nextval('files_id_seq')::int AS id
+  ), taken AS (
+    DELETE FROM waiting WHERE ctid = ANY(ARRAY(${MOST_URGENT})) RETURNING *
   ), latest AS (
     SELECT DISTINCT ON (user_key, audience_id) * FROM taken ORDER BY user_key, audience_id, version DESC
   ), newer AS (
@@ -48,22 +46,22 @@ const CUT = `
         WHERE user_hash = user_hash($5, latest.user_key) AND audience_id = latest.audience_id
       ), -1)
     END
-  ), filed AS (
-    INSERT INTO files (ten_domains, changes, oldest_change_at)
-    SELECT $1, count(*), to_timestamp(min(changed_at_ms) / 1000.0) FROM newer WHERE NOT held
-    HAVING count(*) > 0 RETURNING id
   ), held AS (
     INSERT INTO waiting (${CHANGE}, changed_at_ms, urgency, ten_domains, held_by)
     SELECT ${CHANGE}, changed_at_ms, urgency, ten_domains, file_id FROM newer WHERE held
   ), inserted AS (
-    INSERT INTO sent (${CHANGE}, file_id) SELECT ${CHANGE}, (SELECT id FROM filed) FROM newer WHERE NOT known
+    INSERT INTO sent (${CHANGE}, file_id) SELECT ${CHANGE}, (TABLE file) FROM newer WHERE NOT known RETURNING 1
   ), replaced AS (
-    INSERT INTO sent (${CHANGE}, file_id) SELECT ${CHANGE}, (SELECT id FROM filed) FROM newer WHERE known AND NOT held
+    INSERT INTO sent (${CHANGE}, file_id) SELECT ${CHANGE}, (TABLE file) FROM newer WHERE known AND NOT held
     ON CONFLICT (user_key, audience_id) DO UPDATE SET
       version = excluded.version, starts_at_s = excluded.starts_at_s, expires_at_s = excluded.expires_at_s,
       value = excluded.value, removal = excluded.removal, erasure = excluded.erasure, file_id = excluded.file_id
+  ), filed AS (
+    INSERT INTO files (id, ten_domains, changes, oldest_change_at)
+    SELECT (TABLE file), $1, count(*), to_timestamp(min(changed_at_ms) / 1000.0) FROM newer WHERE NOT held
+    HAVING count(*) > 0 RETURNING id
   )
-  SELECT (SELECT count(*)::int FROM taken) AS taken, (SELECT id FROM filed) AS file_id`;
+  SELECT (SELECT count(*) FROM inserted), (SELECT count(*)::int FROM taken) AS taken, (TABLE filed) AS file_id`;
 
 /**
  * Moves waiting changes into a new file: the latest for each user and audience, if it is newer than what was

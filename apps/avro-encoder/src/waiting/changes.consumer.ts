@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Controller } from '@nestjs/common';
 import { membershipChanges, type MembershipChange } from '#contracts';
 import { Database } from '#database';
@@ -6,6 +7,9 @@ import { InjectSettings } from '#service';
 import type { EncoderSettings } from '../settings.js';
 import { WAITING_COLUMNS, waitingRow } from './waiting-row.js';
 
+const FULL_BATCH = 2000;
+const LONGEST_LINGER_MS = 150;
+
 /** Only appends, so replicas never wait for each other. Repeats and disorder are sorted out when a file is cut. */
 @Controller()
 export class ChangesConsumer {
@@ -13,12 +17,14 @@ export class ChangesConsumer {
   private readonly audienceIds = new Map<string, number>();
 
   private readonly lapsesInXandr: boolean;
+  private readonly lingerMs: number;
 
   constructor(
     private readonly database: Database,
     @InjectSettings() settings: EncoderSettings,
   ) {
     this.lapsesInXandr = settings.legacyFormat?.fields.includes('EXPIRATION') ?? true;
+    this.lingerMs = Math.min(settings.FLIGHTLINE_UPLOAD_INTERVAL / 20, LONGEST_LINGER_MS);
   }
 
   @Consume(membershipChanges)
@@ -31,6 +37,8 @@ export class ChangesConsumer {
     await this.database.session((session) =>
       session.copyFrom(`COPY waiting (${WAITING_COLUMNS}) FROM STDIN`, [rows]),
     );
+    // A batch costs two commits whatever its size, and nothing leaves before the next upload anyway.
+    if (batch.length < FULL_BATCH) await sleep(this.lingerMs);
   }
 
   private async learnAudiences(changes: MembershipChange[]): Promise<void> {
