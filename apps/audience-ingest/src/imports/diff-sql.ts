@@ -54,37 +54,59 @@ async function withHashJoins(transaction: Transaction, statements: string): Prom
   );
 }
 
+function joinKind({ mode }: ImportJob): string {
+  return mode === 'replace' ? 'FULL' : 'LEFT';
+}
+
+function storedIn(audience: Audience): string {
+  return `(SELECT * FROM memberships WHERE audience_id = ${audience.id} AND (member OR added))`;
+}
+
+/** From the stored state and the deciding row, if there is one, of each user on whom they disagree. */
+function createDiff(job: ImportJob): string {
+  return `CREATE TEMPORARY TABLE import_diff ON COMMIT DROP AS
+    SELECT DISTINCT ON (1) stored.user_key, file.user_key IS NOT NULL AS listed, file.added IS TRUE AS added, file.value,
+      file.ttl_minutes, file.starts_ms, ${factTime(job)}::bigint AS fact_us, stored.member IS TRUE AS was_member`;
+}
+
+/** When all rows say the same, each member is judged before the join, which then carries little but keys. */
+function diffOfList(audience: Audience, job: ImportJob): string {
+  const anyRow = '(SELECT * FROM import_rows LIMIT 1)';
+  return `${createDiff(job)} FROM (
+      SELECT user_key, list.user_key IS NOT NULL AS listed, judged.member
+      FROM import_rows list ${joinKind(job)} JOIN (
+        SELECT stored.user_key, stored.member, ${agrees(audience, job)} AS agrees
+        FROM ${storedIn(audience)} stored LEFT JOIN ${anyRow} file ON true OFFSET 0
+      ) judged USING (user_key)
+      WHERE list.user_key IS NULL OR judged.agrees IS NOT TRUE
+    ) stored LEFT JOIN ${anyRow} file ON stored.listed`;
+}
+
 /**
- * Fills `import_diff`. One pass finds the users for whom any row disagrees. If rows can contradict one another,
- * the deciding row is then chosen as among events, but for those users only: a large file is never sorted.
+ * One pass finds the users for whom any row disagrees. The deciding row is then chosen as among events, but
+ * for those users only: a large file is never sorted.
  */
-export async function findDifferences(
+function diffOfVaryingRows(audience: Audience, job: ImportJob): string {
+  return `CREATE TEMPORARY TABLE import_suspects ON COMMIT DROP AS
+      SELECT DISTINCT ON (1) user_key, stored.added, stored.member, stored.value, stored.sent_value,
+        stored.ttl_minutes, stored.starts_ms, stored.expires_ms, stored.sent_expires_ms
+      FROM import_rows file ${joinKind(job)} JOIN ${storedIn(audience)} stored USING (user_key)
+      WHERE NOT ${agrees(audience, job)};
+    ${createDiff(job)} FROM import_suspects stored LEFT JOIN (
+        SELECT DISTINCT ON (user_key) import_rows.* FROM import_rows JOIN import_suspects USING (user_key)
+        ORDER BY user_key, occurred_us DESC NULLS FIRST, occurred_us IS NOT NULL AND import_rows.added, run DESC
+      ) file ON file.user_key = stored.user_key
+      WHERE NOT ${agrees(audience, job)}`;
+}
+
+/** Fills `import_diff`. */
+export function findDifferences(
   transaction: Transaction,
   audience: Audience,
   job: ImportJob,
   rowsVary: boolean,
 ): Promise<void> {
-  const userKey = 'coalesce(file.user_key, stored.user_key) AS user_key';
-  const disagreeing = `import_rows file ${job.mode === 'replace' ? 'FULL' : 'LEFT'} JOIN (
-      SELECT * FROM memberships WHERE audience_id = ${audience.id} AND (member OR added)
-    ) stored ON stored.user_key = file.user_key
-    WHERE NOT ${agrees(audience, job)}`;
-  const createDiff = `CREATE TEMPORARY TABLE import_diff ON COMMIT DROP AS
-    SELECT DISTINCT ON (1) ${userKey}, file.user_key IS NOT NULL AS listed, file.added IS TRUE AS added, file.value,
-      file.ttl_minutes, file.starts_ms, ${factTime(job)}::bigint AS fact_us, stored.member IS TRUE AS was_member`;
-  if (!rowsVary) return withHashJoins(transaction, `${createDiff} FROM ${disagreeing}`);
-  await withHashJoins(
-    transaction,
-    `CREATE TEMPORARY TABLE import_suspects ON COMMIT DROP AS
-       SELECT DISTINCT ON (1) ${userKey}, stored.added, stored.member, stored.value, stored.sent_value,
-         stored.ttl_minutes, stored.starts_ms, stored.expires_ms, stored.sent_expires_ms
-       FROM ${disagreeing};
-     ${createDiff} FROM import_suspects stored LEFT JOIN (
-         SELECT DISTINCT ON (user_key) import_rows.* FROM import_rows JOIN import_suspects USING (user_key)
-         ORDER BY user_key, occurred_us DESC NULLS FIRST, occurred_us IS NOT NULL AND import_rows.added, run DESC
-       ) file ON file.user_key = stored.user_key
-       WHERE NOT ${agrees(audience, job)}`,
-  );
+  return withHashJoins(transaction, (rowsVary ? diffOfVaryingRows : diffOfList)(audience, job));
 }
 
 /** In the order of the index that they will be looked up in. */
