@@ -18,8 +18,12 @@ export class MetricsRegistry {
   readonly collectors: (() => Promise<void>)[] = [];
 
   constructor() {
-    // The default samples the event loop every 10 ms, which an idle service would pay for.
-    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 500 });
+    // The default samples the event loop every 10 ms, which an idle service would pay for. The statistics of
+    // those samples include their interval, so only the lag that is measured at each scrape is kept.
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 60_000 });
+    for (const statistic of ['min', 'max', 'mean', 'stddev', 'p50', 'p90', 'p99']) {
+      this.registry.removeSingleMetric(`nodejs_eventloop_lag_${statistic}_seconds`);
+    }
   }
 
   async render(): Promise<string> {
