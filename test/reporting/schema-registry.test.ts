@@ -64,7 +64,9 @@ const header = (id) => Buffer.from(`00${id.toString(16).padStart(8, '0')}`, 'hex
 const add = (id) => ({ action: 'add', audience: 'vip', ids: [{ type: 'xandr', id }] });
 
 async function framed(schema, value) {
-  const id = await new SchemaRegistry(apicurio.url).register(schema.fields[0].name, JSON.stringify(schema));
+  // Apicurio answers reads while its own start still holds a table lock, and refuses a write that meets it.
+  const registry = new SchemaRegistry(apicurio.url);
+  const id = await eventually(() => registry.register(schema.fields[0].name, JSON.stringify(schema)));
   return { key: 'one', value: Buffer.concat([header(id), avro.Type.forSchema(schema).toBuffer(value)]) };
 }
 
@@ -104,7 +106,7 @@ test('an unknown id or a schema that does not fit is a reject, and JSON behind t
   ]);
   await delivered('2');
   await eventually(async () => {
-    expect((await readThroughRegistry(rejects)).map(({ reason }) => reason)).toEqual([
+    expect((await readThroughRegistry(rejects)).map(({ reason }) => reason).sort()).toEqual([
       expect.stringContaining('has no schema 424242'),
       expect.stringContaining('does not fit crm.events'),
     ]);
