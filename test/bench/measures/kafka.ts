@@ -34,8 +34,10 @@ export function emptyRate(bench: Bench): Promise<number> {
 }
 
 export async function kafka(bench: Bench): Promise<void> {
+  // Ours first, so that it is not the baseline that meets a cold broker.
+  const rate = await bench.once(emptyRate);
   const baseline = await bench.once(stockRate);
-  bench.report.add('kafka: against the stock way', (await bench.once(emptyRate)) / baseline, 'times', {
+  bench.report.add('kafka: against the stock way', rate / baseline, 'times', {
     atLeast: 30,
   });
 }
