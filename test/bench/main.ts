@@ -1,4 +1,5 @@
-import { chmod, mkdtemp, rm } from 'node:fs/promises';
+import { rmSync } from 'node:fs';
+import { chmod, mkdtemp } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Argument, Command, InvalidArgumentError } from 'commander';
@@ -29,9 +30,10 @@ async function run(names: Name[], options: { scale: number; seed: number; json?:
   if (process.platform !== 'linux') throw new Error('the benchmarks read /proc, so they need Linux');
   const dir = await mkdtemp(join(tmpdir(), 'flightline-bench-'));
   await chmod(dir, 0o755);
+  // The servers end with this process however it ends; their gigabytes have to go too.
+  process.once('exit', () => rmSync(dir, { recursive: true, force: true, maxRetries: 10 }));
+  process.once('SIGINT', () => process.exit(1));
   const servers = await startServers(dir);
-  const cleanUp = (): Promise<void> => servers.stop().then(() => rm(dir, { recursive: true, force: true }));
-  process.once('SIGINT', () => void cleanUp().finally(() => process.exit(1)));
   const report = new Report(options.json ?? false);
   const bench = new Bench(servers, new Seeded(options.seed), report, dir, options.scale);
   try {
@@ -44,7 +46,7 @@ async function run(names: Name[], options: { scale: number; seed: number; json?:
     }
     report.end();
   } finally {
-    await cleanUp();
+    await servers.stop();
   }
 }
 
