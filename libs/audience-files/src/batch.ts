@@ -1,4 +1,4 @@
-import type { BssSegment, BssUid } from '#bss';
+import type { BssSegment, BssUid, EncodedRecords } from '#bss';
 import { InvalidInput, type UserId } from '#identity';
 
 const MAX_REASON_LENGTH = 500;
@@ -21,6 +21,8 @@ export interface ReadOptions {
   externalUids?: boolean | undefined;
   /** Gives a BSS file's records as they stand, with no check of their form or ranges. */
   unchecked?: boolean | undefined;
+  /** Lets Avro JSON lines come as `Batch.encoded`, for a caller that only writes them out again. */
+  encoded?: boolean | undefined;
 }
 
 /** One user of a file. Where the file names no segment, there is one segment with no id and no code. */
@@ -51,6 +53,8 @@ export class Batch {
   readonly warnings: string[] = [];
   /** The rows that were not empty, accepted or not. */
   rows = 0;
+  /** In place of `entries`. */
+  encoded: EncodedRecords | undefined;
 
   /** `columns` names the cells of rejected rows. */
   constructor(readonly columns: string[] = ['text']) {}

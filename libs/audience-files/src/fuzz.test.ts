@@ -1,7 +1,7 @@
 import { deflateRawSync, gzipSync } from 'node:zlib';
 import avsc from 'avsc';
 import fc from 'fast-check';
-import { bssSchema, MAX_LINE_BYTES, recordFromJson, RecordScanner } from '#bss';
+import { bssSchema, MAX_LINE_BYTES, recordFromJson, RecordScanner, transcodeLines } from '#bss';
 import { InvalidInput, parseJson } from '#identity';
 import { avroFile } from './fixtures/avro-file.js';
 import { readAll, UUID } from './fixtures/read-all.js';
@@ -150,6 +150,32 @@ test(
       },
     );
     return search(property, 2000);
+  },
+  TIMEOUT_MS,
+);
+
+test(
+  'lines that are transcoded hold what the general reader reads in them',
+  async () => {
+    const lines = [
+      ...JSON_LINES.slice(0, -1),
+      JSON_LINES[0].replace('9223372036854775807', '8223372036854775807'),
+    ];
+    let transcoded = 0;
+    const property = fc.asyncProperty(
+      fc.constantFrom(...lines),
+      fc.array(edit, { maxLength: 2 }),
+      async (line, changes) => {
+        const bytes = Buffer.concat([Buffer.from(lines[0]), mutate(line, changes)]);
+        const encoded = transcodeLines(bytes, 958);
+        if (!encoded) return;
+        transcoded++;
+        const file = avroFile(bssSchema(10), 'null', encoded.records, encoded.bytes);
+        expect(await readAll(file, { unchecked: true })).toEqual(await readAll(bytes, { memberId: 958 }));
+      },
+    );
+    await search(property, 2000);
+    expect(transcoded).toBeGreaterThan(200);
   },
   TIMEOUT_MS,
 );

@@ -1,10 +1,8 @@
 import { isOpaqueUid, recordToJson, type BssSegment } from '#bss';
-import { InvalidInput, quote, type UserId } from '#identity';
+import { InvalidInput, MAX_DAYS_AHEAD, quote, type UserId } from '#identity';
 import { Batch, unreadable, type Entry } from './batch.js';
 
 const EVERY_SEGMENT = '*';
-/** As for an event's `starts_at`. */
-const MAX_DAYS_AHEAD = 366;
 
 /** A batch whose entries each hold a user that an audience can have. */
 export interface AudienceBatch extends Batch {

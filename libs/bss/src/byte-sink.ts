@@ -12,9 +12,13 @@ export class ByteSink {
     this.buffer = Buffer.allocUnsafe(capacity);
   }
 
+  written(): Buffer {
+    return this.buffer.subarray(0, this.length);
+  }
+
   /** Hands over what was written and starts afresh. */
   take(): Buffer {
-    const written = this.buffer.subarray(0, this.length);
+    const written = this.written();
     this.buffer = Buffer.allocUnsafe(this.capacity);
     this.length = 0;
     return written;
@@ -23,19 +27,29 @@ export class ByteSink {
   /** An Avro `int`, or a `long` below 2^52 in size. */
   integer(value: number): void {
     this.reserve(LONGEST_VARINT);
-    if (value >= 0 && value < 64) this.buffer[this.length++] = value << 1;
-    else this.varint(value >= 0 ? value * 2 : -value * 2 - 1);
+    if ((value | 0) !== value) return this.varint(value >= 0 ? value * 2 : -value * 2 - 1);
+    const { buffer } = this;
+    let at = this.length;
+    let rest = (value << 1) ^ (value >> 31);
+    for (; rest & ~0x7f; rest >>>= 7) buffer[at++] = rest | 0x80;
+    buffer[at] = rest;
+    this.length = at + 1;
   }
 
   /** An Avro `long` from the digits of a number up to 2^63-1, exactly and without the cost of a BigInt. */
   digits(text: string): void {
     if (text.length <= 15) return this.integer(Number(text));
-    this.reserve(LONGEST_VARINT);
     let billions = 0;
     let units = 0;
     let at = 0;
     for (; at < text.length - 9; at++) billions = billions * 10 + (text.charCodeAt(at) - ZERO);
     for (; at < text.length; at++) units = units * 10 + (text.charCodeAt(at) - ZERO);
+    this.largeLong(billions, units);
+  }
+
+  /** The Avro `long` of `billions` * 1e9 + `units`, which must have 16 digits or more. */
+  largeLong(billions: number, units: number): void {
+    this.reserve(LONGEST_VARINT);
     // Twice the number is `upper` * 2e9 * 2^14 + `lower`, and each term fits a double.
     const upper = Math.floor(billions / 2 ** 14);
     const lower = (billions - upper * 2 ** 14) * 2e9 + units * 2;
@@ -59,6 +73,21 @@ export class ByteSink {
   bytes(value: Buffer): void {
     this.integer(value.length);
     this.raw(value);
+  }
+
+  /** An Avro `string` or `bytes` of under 64 bytes, from the middle of `source`. */
+  shortBytes(source: Buffer, start: number, length: number): void {
+    this.reserve(length + 1);
+    const { buffer } = this;
+    let at = this.length;
+    buffer[at++] = length << 1;
+    for (let index = start; index < start + length; index++) buffer[at++] = source[index]!;
+    this.length = at;
+  }
+
+  /** Replaces a number from 0 to 63 that was written at `at`. */
+  rewrite(at: number, value: number): void {
+    this.buffer[at] = value << 1;
   }
 
   raw(value: Buffer): void {

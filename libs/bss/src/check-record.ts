@@ -32,13 +32,17 @@ export function checkSegment({ id, code, member_id, expiration, timestamp, value
     throw invalid(`the segment code ${quote(code)} must be at most ${MAX_CODE_LENGTH} printable characters`);
 }
 
-/** Checks a record as an event would be checked, and returns its user in the one spelling. */
-export function checkRecord({ uid, segments }: BssRecord, ownMemberId: number | undefined): BssUid {
-  if (segments.length === 0) throw invalid('the record has no segment');
-  for (const segment of segments) checkSegment(segment);
+export function checkUid(uid: BssUid, ownMemberId: number | undefined): BssUid {
   if (uid.type === 'xandr') return { type: 'xandr', id: parseXandrId(uid.id) };
   if (isOpaqueUid(uid)) return uid;
   if (isDeviceDomain(uid.type)) return { type: uid.type, id: parseDeviceId(uid.type, uid.id.trim()) };
   const namesNoMember = uid.type === 'external' && uid.member_id === 0;
   return parseUserId(namesNoMember ? { ...uid, member_id: undefined } : uid, ownMemberId);
+}
+
+/** Checks a record as an event would be checked, and returns its user in the one spelling. */
+export function checkRecord({ uid, segments }: BssRecord, ownMemberId: number | undefined): BssUid {
+  if (segments.length === 0) throw invalid('the record has no segment');
+  for (const segment of segments) checkSegment(segment);
+  return checkUid(uid, ownMemberId);
 }

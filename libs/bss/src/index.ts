@@ -16,6 +16,7 @@ export { AVRO_MAGIC, avroPreamble } from './avro/avro-layout.js';
 export { readAvroContainer } from './avro/read-container.js';
 export { isObject, recordFromJson } from './json/from-json.js';
 export { RecordScanner } from './json/record-scanner.js';
+export { transcodeLines } from './json/transcode-lines.js';
 export { recordToJson } from './json/to-json.js';
 export * from './byte-queue.js';
 export * from './check-record.js';

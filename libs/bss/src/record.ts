@@ -47,3 +47,11 @@ export function bssSegment(fields: Partial<BssSegment>): BssSegment {
     value: fields.value ?? 0,
   };
 }
+
+/** Records that are already in Avro's encoding. */
+export interface EncodedRecords {
+  bytes: Buffer;
+  records: number;
+  operations: number;
+  needsTenDomains: boolean;
+}

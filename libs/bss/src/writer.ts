@@ -6,7 +6,7 @@ import { ByteSink } from './byte-sink.js';
 import { whyNotCarried, type BssFormat } from './format.js';
 import type { Layout } from './layout.js';
 import { legacyLayout } from './legacy/legacy-layout.js';
-import type { BssSegment, BssUid } from './record.js';
+import type { BssSegment, BssUid, EncodedRecords } from './record.js';
 
 const BLOCK_BYTES = 256 * 1024;
 /** More than deflate and the framing can add to a block that does not shrink. */
@@ -25,7 +25,7 @@ export interface BssTotals {
 export class BssWriter {
   private readonly totals: BssTotals = { records: 0, operations: 0, bytes: 0 };
   private readonly layout: Layout;
-  private readonly block = new ByteSink(BLOCK_BYTES + 16 * 1024);
+  private readonly block = new ByteSink(BLOCK_BYTES + 32 * 1024);
   private readonly closed: Promise<void>;
   private readonly inFlight: Promise<void>[] = [];
   private recordsInBlock = 0;
@@ -62,6 +62,14 @@ export class BssWriter {
       if (this.block.length >= BLOCK_BYTES) this.packBlock();
     }
     this.totals.operations += segments.length;
+  }
+
+  /** For an Avro file with ten domains only. */
+  writeEncoded({ bytes, records, operations }: EncodedRecords): void {
+    this.block.raw(bytes);
+    this.recordsInBlock += records;
+    this.totals.operations += operations;
+    if (this.block.length >= BLOCK_BYTES) this.packBlock();
   }
 
   /** Waits until the destination has caught up, and throws if it failed. */

@@ -2,6 +2,8 @@
 export const MAX_INT = 2_147_483_647;
 /** Xandr keeps a user in a segment for 180 days at most. */
 export const MAX_TTL_MINUTES = 259_200;
+/** A fact dated further ahead would outrank every true one for years. */
+export const MAX_DAYS_AHEAD = 366;
 export const MAX_ID_BYTES = 512;
 /** An audience's key is its segment's code, which Xandr holds to 50 characters. */
 export const AUDIENCE_KEY = /^[A-Za-z0-9_][A-Za-z0-9._-]{0,49}$/;

@@ -2,6 +2,7 @@ import { InvalidInput, MAX_ID_BYTES, MAX_INT, quote } from './limits.js';
 import { DEVICE_DOMAINS, fromUserKey, isDeviceDomain, type DeviceDomain, type UserId } from './user-id.js';
 
 const MAX_XANDR_ID = '9223372036854775807';
+const [DASH, ZERO] = [0x2d, 0x30];
 const UUID_DASHES = [8, 13, 18, 23];
 /** 1 at each hexadecimal digit in lower case. */
 const IS_HEX = Uint8Array.from({ length: 128 }, (_, code) => +/[0-9a-f]/.test(String.fromCharCode(code)));
@@ -20,6 +21,17 @@ function isUuid(text: string): boolean {
   let digits = 0;
   for (let at = 0; at < 36; at++) digits += IS_HEX[text.charCodeAt(at)] ?? 0;
   return digits === 32 && UUID_DASHES.every((at) => text[at] === '-');
+}
+
+/** Whether the 36 bytes from `start` are a device's UUID in its one spelling. */
+export function isUuidAt(bytes: Uint8Array, start: number): boolean {
+  let digits = 0;
+  let zeros = 0;
+  for (let at = start; at < start + 36; at++) {
+    digits += IS_HEX[bytes[at]!] ?? 0;
+    zeros += +(bytes[at] === ZERO);
+  }
+  return digits === 32 && zeros < 32 && UUID_DASHES.every((at) => bytes[start + at] === DASH);
 }
 
 export function parseXandrId(text: string): string {

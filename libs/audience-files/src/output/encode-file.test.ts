@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { bssSegment, parseLegacyFormat } from '#bss';
 import { chunksOf, readAll, UUID } from '../fixtures/read-all.js';
-import { encodeFile, readAudienceFile, RejectsFile } from '../index.js';
+import { encodeFile, readAudienceFile, RejectsFile, takesEncoded } from '../index.js';
 
 let folder;
 beforeEach(() => (folder = mkdtempSync(join(tmpdir(), 'flightline-encode-'))));
@@ -18,12 +18,9 @@ async function encode(content, options = {}) {
     reasons.push(...batch.rejected.map(({ row, reason }) => `${row}: ${reason}`));
     warnings.push(...batch.warnings);
   };
-  const files = await encodeFile(readAudienceFile(chunksOf(content)), {
-    path: join(folder, 'out.avro'),
-    format: { kind: 'avro' },
-    report,
-    ...options,
-  });
+  const target = { path: join(folder, 'out.avro'), format: { kind: 'avro' }, ...options };
+  const batches = readAudienceFile(chunksOf(content), { encoded: takesEncoded(target) });
+  const files = await encodeFile(batches, { ...target, report });
   return { files, reasons, warnings, bytes: readFileSync(files[0].path) };
 }
 
@@ -44,6 +41,30 @@ test('the header lists ten domains only when the file needs them', async () => {
   expect(String((await encode(`rida\n${UUID}\n`, { segment: 1 })).bytes)).not.toContain('tifa');
   const { bytes } = await encode(`uid,vida\n1,\n,${UUID}\n`, { segment: 1 });
   expect((await readAll(bytes)).users).toEqual(['xandr:1', `vida:${UUID}`]);
+});
+
+test('Avro JSON lines keep their order and their row numbers, whichever way each is read', async () => {
+  const line = (uid, count = 1) =>
+    `{"uid":${uid},"segments":${JSON.stringify(Array.from({ length: count }, (_, at) => bssSegment({ id: at + 1 })))}}\n`;
+  const device = (id, domain) => `{"device_id":{"id":"${id}","domain":"${domain}"}}`;
+  const usual = Array.from({ length: 1500 }, (_, index) =>
+    line(`{"long":${9007199254740993n + BigInt(index)}}`),
+  ).join('');
+  const rare = [
+    line(device(UUID, 'vida')),
+    line(device(UUID.toUpperCase(), 'idfa')),
+    line(device(UUID.replace(/\w/g, '0'), 'aaid')),
+    line('{"long":9223372036854775808}'),
+    line('{"long":5}', 64),
+  ];
+  const file = rare.map((each) => usual + each).join('');
+  const { bytes, reasons, files } = await encode(file);
+  expect(reasons).toEqual([
+    expect.stringMatching('^4503: .*all-zero'),
+    expect.stringMatching('^6004: .*not fit'),
+  ]);
+  expect(files).toMatchObject([{ records: 7503, operations: 7566 }]);
+  expect((await readAll(bytes, { unchecked: true })).records).toEqual((await readAll(file)).records);
 });
 
 test('a segment needs an id, or a code with its member', async () => {

@@ -2,6 +2,7 @@ import {
   droppedLegacyFields,
   EXPIRATION,
   MAX_FILE_BYTES,
+  MAX_LINE_BYTES,
   recordToJson,
   whyNotCarried,
   type BssFormat,
@@ -21,6 +22,16 @@ export interface EncodeOptions extends SegmentDefaults {
   report(batch: Batch): Promise<void>;
 }
 
+/** Whether `ReadOptions.encoded` may be set: records go out as they came, and a part has room for a batch of them. */
+export function takesEncoded({
+  format,
+  segment,
+  segmentCode,
+  maxBytes = MAX_FILE_BYTES,
+}: Omit<EncodeOptions, 'report'>): boolean {
+  return format.kind === 'avro' && !segment && !segmentCode && maxBytes >= 2 * MAX_LINE_BYTES;
+}
+
 class Encoding {
   accepted = 0;
   private readonly namer: SegmentNamer;
@@ -29,7 +40,7 @@ class Encoding {
   private readonly eventActions = new Set<boolean>();
 
   constructor(
-    parts: PartWriter,
+    private readonly parts: PartWriter,
     private readonly options: EncodeOptions,
   ) {
     this.namer = new SegmentNamer(options, options.format);
@@ -37,6 +48,11 @@ class Encoding {
   }
 
   add(batch: Batch): void {
+    if (batch.encoded) {
+      this.merger.flush();
+      this.parts.writeEncoded(batch.encoded);
+      this.accepted += batch.encoded.records;
+    }
     const readerRejects = batch.rejected.length;
     for (const entry of batch.entries) {
       const segments = this.carriedSegments(entry, batch);

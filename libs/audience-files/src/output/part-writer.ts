@@ -10,6 +10,7 @@ import {
   type BssSegment,
   type BssTotals,
   type BssUid,
+  type EncodedRecords,
 } from '#bss';
 import { DraftFile } from './draft-file.js';
 
@@ -51,13 +52,15 @@ export class PartWriter {
   }
 
   write(uid: BssUid, segments: readonly BssSegment[]): void {
-    if (!this.current.isEmpty && this.current.writer.maxBytes + sizeBound(uid, segments) > this.maxBytes) {
-      this.endPart();
-      this.current = this.startPart();
-    }
-    this.current.writer.write(uid, segments);
-    this.current.isEmpty = false;
-    this.current.needsTenDomains ||= needsTenDomains(uid);
+    const part = this.partWithRoomFor(sizeBound(uid, segments));
+    part.writer.write(uid, segments);
+    part.needsTenDomains ||= needsTenDomains(uid);
+  }
+
+  writeEncoded(encoded: EncodedRecords): void {
+    const part = this.partWithRoomFor(encoded.bytes.length);
+    part.writer.writeEncoded(encoded);
+    part.needsTenDomains ||= encoded.needsTenDomains;
   }
 
   async drain(): Promise<void> {
@@ -90,6 +93,15 @@ export class PartWriter {
 
   discard(): void {
     for (const { draft } of this.parts) draft.discard();
+  }
+
+  private partWithRoomFor(bytes: number): Part {
+    if (!this.current.isEmpty && this.current.writer.maxBytes + bytes > this.maxBytes) {
+      this.endPart();
+      this.current = this.startPart();
+    }
+    this.current.isEmpty = false;
+    return this.current;
   }
 
   private startPart(): Part {

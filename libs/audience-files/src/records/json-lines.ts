@@ -1,4 +1,4 @@
-import { isObject, recordFromJson, RecordScanner } from '#bss';
+import { isObject, recordFromJson, RecordScanner, transcodeLines } from '#bss';
 import { parseJson } from '#identity';
 import { Batch, unreadable, type ReadOptions } from '../batch.js';
 import type { LenientDecoder } from '../input/encoding.js';
@@ -53,15 +53,20 @@ export async function* readJsonLines(
     }
   }
 
-  for await (const block of blocks) {
-    const [scanner, batch] = [new RecordScanner(block), new Batch()];
-    for (
-      scanRecords(scanner, block, batch);
-      scanner.position < block.length;
-      scanRecords(scanner, block, batch)
-    ) {
+  async function parseBlock(block: Buffer, batch: Batch): Promise<void> {
+    const scanner = new RecordScanner(block);
+    scanRecords(scanner, block, batch);
+    while (scanner.position < block.length) {
       await parseLine(decoder.decode(scanner.takeLine()).trim(), batch);
+      scanRecords(scanner, block, batch);
     }
+  }
+
+  for await (const block of blocks) {
+    const batch = new Batch();
+    batch.encoded = options.encoded ? transcodeLines(block, options.memberId) : undefined;
+    if (batch.encoded) row += batch.rows = batch.encoded.records;
+    else await parseBlock(block, batch);
     yield batch;
   }
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { BlockDeflater, LAST_BLOCK } from '../block-deflater.js';
 import { ByteSink } from '../byte-sink.js';
-import { deflate, type Layout } from '../layout.js';
+import type { Layout } from '../layout.js';
 import { MAX_SEGMENTS_PER_RECORD } from '../record.js';
 import { encodeRecord } from './encode-record.js';
 import { bssSchema, type DomainCount } from './schema.js';
@@ -26,16 +27,17 @@ export function avroPreamble(domains: DomainCount): Buffer {
 
 export function avroLayout(domains: DomainCount): Layout {
   const sync = randomBytes(SYNC_BYTES);
+  const deflater = new BlockDeflater();
   return {
     segmentsPerRecord: MAX_SEGMENTS_PER_RECORD,
     header: () => Buffer.concat([avroPreamble(domains), sync]),
     encode: encodeRecord,
     async pack(block, records) {
-      const packed = await deflate(block);
+      const packed = await deflater.deflate(block);
       const counts = new ByteSink(32);
       counts.integer(records);
-      counts.integer(packed.length);
-      return [counts.take(), packed, sync];
+      counts.integer(packed.length + LAST_BLOCK.length);
+      return [counts.take(), packed, LAST_BLOCK, sync];
     },
     trailer: () => Buffer.alloc(0),
   };

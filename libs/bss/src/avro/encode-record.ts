@@ -20,7 +20,7 @@ function encodeOpaqueUid(sink: ByteSink, uid: OpaqueUid): void {
   if (uid.set_name !== null) sink.integer(DOMAIN_INDEX.get(uid.set_name)!);
 }
 
-function encodeUid(sink: ByteSink, uid: BssUid): void {
+export function encodeUid(sink: ByteSink, uid: BssUid): void {
   switch (uid.type) {
     case 'xandr':
       sink.integer(BRANCH.long);
@@ -48,16 +48,18 @@ function encodeUid(sink: ByteSink, uid: BssUid): void {
   }
 }
 
+export function encodeSegment(sink: ByteSink, segment: BssSegment): void {
+  sink.integer(segment.id);
+  sink.string(segment.code);
+  sink.integer(segment.member_id);
+  sink.integer(segment.expiration);
+  sink.integer(segment.timestamp);
+  sink.integer(segment.value);
+}
+
 export function encodeRecord(sink: ByteSink, uid: BssUid, segments: readonly BssSegment[]): void {
   encodeUid(sink, uid);
   if (segments.length > 0) sink.integer(segments.length);
-  for (const segment of segments) {
-    sink.integer(segment.id);
-    sink.string(segment.code);
-    sink.integer(segment.member_id);
-    sink.integer(segment.expiration);
-    sink.integer(segment.timestamp);
-    sink.integer(segment.value);
-  }
+  for (const segment of segments) encodeSegment(sink, segment);
   sink.integer(0);
 }

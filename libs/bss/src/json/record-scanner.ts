@@ -1,61 +1,9 @@
-import { DEVICE_DOMAINS, MAX_INT } from '#identity';
+import { MAX_INT } from '#identity';
 import type { BssRecord, BssSegment, BssUid } from '../record.js';
+import { COMPACT, DOMAINS, SPACED, type Literal, type Literals } from './record-literals.js';
 
 const [QUOTE, BACKSLASH, MINUS, ZERO, NEWLINE] = [0x22, 0x5c, 0x2d, 0x30, 0x0a];
 const LARGEST_LONG = '9223372036854775807';
-
-/** Text that is compared four bytes at a time. The last word overlaps the one before it if need be. */
-class Literal {
-  readonly length: number;
-  readonly words: Int32Array;
-  readonly lastWord: number;
-
-  constructor(text: string) {
-    const bytes = Buffer.from(text);
-    this.length = bytes.length;
-    this.words = Int32Array.from({ length: (bytes.length - 1) >> 2 }, (_, word) =>
-      bytes.readInt32LE(word * 4),
-    );
-    this.lastWord = bytes.readInt32LE(bytes.length - 4);
-  }
-}
-
-const DOMAINS = DEVICE_DOMAINS.map((domain) => ({ domain, literal: new Literal(`"${domain}"`) }));
-
-const TEXTS = {
-  long: '{"uid":{"long":',
-  device: '{"uid":{"device_id":{"id":',
-  eid: '{"uid":{"eid":{"source":',
-  ifa: '{"uid":{"ifa":{"id":',
-  external: '{"uid":{"external_id":{"id":',
-  domain: ',"domain":',
-  id: ',"id":',
-  type: ',"type":',
-  segmentsAfterLong: '},"segments":[{"id":',
-  segmentsAfterRecord: '}},"segments":[{"id":',
-  code: ',"code":',
-  memberId: ',"member_id":',
-  expiration: ',"expiration":',
-  timestamp: ',"timestamp":',
-  value: ',"value":',
-  // What nearly every segment has, each in one comparison.
-  noCodeOrMember: ',"code":"","member_id":0,"expiration":',
-  noTimestamp: ',"timestamp":0,"value":',
-  nextSegment: '},{"id":',
-  end: '}]}\n',
-};
-type Literals = Record<keyof typeof TEXTS, Literal>;
-
-function literals(space: string): Literals {
-  const entries = Object.entries(TEXTS).map(([name, text]) => [
-    name,
-    new Literal(text.replace(/[:,]/g, `$&${space}`)),
-  ]);
-  return Object.fromEntries(entries) as Literals;
-}
-
-/** As avro-tools and `JSON.stringify` write it, and as Python's `json.dumps` does. */
-const [COMPACT, SPACED] = [literals(''), literals(' ')];
 
 /**
  * The fast way through Avro JSON lines: it reads a record straight from the bytes when it is spelt the usual
@@ -65,11 +13,11 @@ export class RecordScanner {
   /** Where the next line starts. */
   position = 0;
   private readonly view: DataView;
-  private readonly texts: Literals;
-  private matches = true;
+  protected readonly texts: Literals;
+  protected matches = true;
 
   /** `lines` holds whole lines, each ended by a line feed. */
-  constructor(private readonly lines: Buffer) {
+  constructor(protected readonly lines: Buffer) {
     this.view = new DataView(lines.buffer, lines.byteOffset, lines.length);
     this.texts = lines.toString('latin1', 0, 8) === '{"uid": ' ? SPACED : COMPACT;
   }
@@ -95,7 +43,7 @@ export class RecordScanner {
     return this.lines.subarray(start, this.position);
   }
 
-  private uid(): BssUid | undefined {
+  protected uid(): BssUid | undefined {
     const { texts } = this;
     if (this.skip(texts.long)) {
       const id = this.digits();
@@ -124,7 +72,7 @@ export class RecordScanner {
     return { type: 'external', member_id: this.after(texts.memberId).integer(), id };
   }
 
-  private segment(): BssSegment {
+  protected segment(): BssSegment {
     const { texts } = this;
     const segment = { id: this.integer(), code: '', member_id: 0, expiration: 0, timestamp: 0, value: 0 };
     if (!this.skip(texts.noCodeOrMember)) {
@@ -141,7 +89,7 @@ export class RecordScanner {
     return segment;
   }
 
-  private skip({ length, words, lastWord }: Literal): boolean {
+  protected skip({ length, words, lastWord }: Literal): boolean {
     const { view, position } = this;
     if (position + length > this.lines.length) return false;
     if (view.getInt32(position + length - 4, true) !== lastWord) return false;

@@ -1,6 +1,7 @@
-import { constants, crc32 } from 'node:zlib';
+import { crc32 } from 'node:zlib';
 import type { UserId } from '#identity';
-import { deflate, type Layout } from '../layout.js';
+import { BlockDeflater, LAST_BLOCK } from '../block-deflater.js';
+import type { Layout } from '../layout.js';
 import { MAX_SEGMENTS_PER_RECORD } from '../record.js';
 import { formatLegacyLine } from './format-line.js';
 import type { LegacyFormat } from './legacy-format.js';
@@ -13,8 +14,9 @@ const PLAIN: Framing = {
   trailer: () => Buffer.alloc(0),
 };
 
-/** One gzip member (RFC 1952) from blocks that are deflated side by side, as pigz does it. */
+/** One gzip member (RFC 1952) from blocks that are deflated one by one. */
 function gzipFraming(): Framing {
+  const deflater = new BlockDeflater();
   let checksum = 0;
   let size = 0;
   return {
@@ -22,14 +24,13 @@ function gzipFraming(): Framing {
     async pack(block) {
       checksum = crc32(block, checksum);
       size += block.length;
-      return [await deflate(block, constants.Z_SYNC_FLUSH)];
+      return [await deflater.deflate(block)];
     },
     trailer() {
-      const emptyLastBlock = Buffer.from([3, 0]);
       const sums = Buffer.alloc(8);
       sums.writeUInt32LE(checksum);
       sums.writeUInt32LE(size % 2 ** 32, 4);
-      return Buffer.concat([emptyLastBlock, sums]);
+      return Buffer.concat([LAST_BLOCK, sums]);
     },
   };
 }

@@ -1,12 +1,10 @@
 import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
-import { InvalidInput, parseUserId, quote, toUserKey } from '#identity';
+import { InvalidInput, MAX_DAYS_AHEAD, parseUserId, quote, toUserKey } from '#identity';
 import { eventSchema } from './event-schema.js';
 import type { Action, AudienceEvent } from './event.js';
 
 const DAY_MS = 86_400_000;
-/** A fact dated further ahead would outrank every true one for years. */
-const MAX_DAYS_AHEAD = 366;
 const FIELDS = Object.keys(eventSchema.shape);
 const WITHDRAWALS: ReadonlySet<Action> = new Set(['remove', 'opt_out', 'erase']);
 

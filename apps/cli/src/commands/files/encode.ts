@@ -1,4 +1,10 @@
-import { encodeFile, externalMemberId, readAudienceFile, type ReadOptions } from '#audience-files';
+import {
+  encodeFile,
+  externalMemberId,
+  readAudienceFile,
+  takesEncoded,
+  type ReadOptions,
+} from '#audience-files';
 import { bssSegment, checkSegment, parseLegacyFormat, type BssFormat } from '#bss';
 import { print, printJson } from '../../output.js';
 import { FileReport, plural } from './file-report.js';
@@ -44,7 +50,10 @@ export async function encode(file: string, flags: EncodeFlags): Promise<void> {
   const target = { path, format, maxBytes, segment, segmentCode, memberId: options.memberId };
   const files = await report.run(() =>
     withInput(file, (chunks) =>
-      encodeFile(readAudienceFile(chunks, options), { ...target, report: (batch) => report.add(batch) }),
+      encodeFile(readAudienceFile(chunks, { ...options, encoded: takesEncoded(target) }), {
+        ...target,
+        report: (batch) => report.add(batch),
+      }),
     ),
   );
   if (flags.json) return printJson({ files, rejected: report.rejected, warnings: report.warnings });

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { SingleBar } from 'cli-progress';
 
-const CHUNK_BYTES = 1024 * 1024;
+const CHUNK_BYTES = 256 * 1024;
 const CAUSES: Record<string, string> = { ENOENT: 'there is no such file', EACCES: 'permission is denied' };
 
 async function startBar(size: number | undefined): Promise<SingleBar> {
