@@ -3,6 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import type pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import type { EntityManager } from 'typeorm';
+import { binaryCopyChunks, readBinaryCopy, type CopyLayout } from './binary-copy.js';
 
 /** Plain SQL beside TypeORM. `bigint` and `numeric` columns come back as text. */
 export interface Sql {
@@ -37,9 +38,17 @@ export class Session implements Sql {
     return copy.rowCount;
   }
 
-  /** Runs `COPY … TO STDOUT`. Read it to the end: the connection is busy until then. */
-  copyTo(statement: string): AsyncIterable<Buffer> {
-    return this.client.query(copyStreams.to(statement));
+  copyRows<Row>(layout: CopyLayout<Row>, rows: Iterable<Row>): Promise<number> {
+    return this.copyFrom(
+      `COPY ${layout.table} (${layout.columns}) FROM STDIN (FORMAT binary)`,
+      binaryCopyChunks(layout, rows),
+    );
+  }
+
+  /** Each field as its bytes, where `query` would send them in hex. It takes no values, and holds the whole result. */
+  async queryBinary(text: string): Promise<(Buffer | null)[][]> {
+    const copy = this.client.query(copyStreams.to(`COPY (${text}) TO STDOUT (FORMAT binary)`));
+    return readBinaryCopy(Buffer.concat((await copy.toArray()) as Buffer[]));
   }
 }
 

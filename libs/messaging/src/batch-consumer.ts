@@ -1,26 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { EachBatchPayload, KafkaMessage } from 'kafkajs';
+import type { EachBatchPayload } from 'kafkajs';
 import { CORRELATION_HEADER, withCorrelation } from './correlation.js';
 import type { Kafka } from './kafka.js';
+import type { KafkaRecord } from './kafka-record.js';
+import { recordsOf, withPackedFetches } from './packed-fetches.js';
 
-/** Compression can pack far more than this into one fetch. */
-const MAX_BATCH_RECORDS = 6000;
+const MAX_BATCH_RECORDS = 4500;
 /** One batch is read and checked while Postgres works on another. */
 const PARTITIONS_AT_ONCE = 2;
 const HEARTBEAT_MS = 1000;
 const MAX_PAUSE_MS = 5000;
 /** A group's coordinator is loading, not yet there, or has moved: routine when a broker starts. */
 const COORDINATOR_CODES: unknown[] = [14, 15, 16];
-
-export interface KafkaRecord {
-  topic: string;
-  partition: number;
-  offset: string;
-  timestampMs: number;
-  key: Buffer | null;
-  value: Buffer | null;
-  headers: KafkaMessage['headers'];
-}
 
 /** Gets records of one partition, in order. Their offsets are committed once it resolves. */
 export type RecordHandler = (records: KafkaRecord[]) => Promise<void>;
@@ -76,11 +67,13 @@ export class BatchConsumer {
     try {
       await consumer.connect();
       await consumer.subscribe({ topics: [this.topicName], fromBeginning: true });
-      await consumer.run({
-        partitionsConsumedConcurrently: PARTITIONS_AT_ONCE,
-        eachBatchAutoResolve: false,
-        eachBatch: (payload) => this.eachBatch(payload),
-      });
+      await withPackedFetches(() =>
+        consumer.run({
+          partitionsConsumedConcurrently: PARTITIONS_AT_ONCE,
+          eachBatchAutoResolve: false,
+          eachBatch: (payload) => this.eachBatch(payload),
+        }),
+      );
       const crash = await ended.promise;
       if (crash) throw crash;
     } finally {
@@ -90,29 +83,17 @@ export class BatchConsumer {
   }
 
   private async eachBatch(payload: EachBatchPayload): Promise<void> {
-    const { topic, partition, messages } = payload.batch;
     // A failed heartbeat means a rebalance, which kafkajs sees for itself after the batch.
     const heartbeats = setInterval(() => {
       this.lastActiveAt = performance.now();
       payload.heartbeat().catch(() => undefined);
     }, HEARTBEAT_MS);
     try {
-      for (let start = 0; start < messages.length; start += MAX_BATCH_RECORDS) {
+      for await (const records of recordsOf(payload.batch, MAX_BATCH_RECORDS)) {
         if (this.stopping.signal.aborted || payload.isStale()) return;
-        const records = messages
-          .slice(start, start + MAX_BATCH_RECORDS)
-          .map(({ offset, timestamp, key, value, headers }): KafkaRecord => ({
-            topic,
-            partition,
-            offset,
-            timestampMs: Number(timestamp),
-            key,
-            value,
-            headers,
-          }));
         // Offsets that are not resolved are fetched again.
         if (!(await this.attempt(records))) return;
-        payload.resolveOffset(records.at(-1)!.offset);
+        payload.resolveOffset(String(records.at(-1)!.offset));
       }
       payload.resolveOffset(payload.batch.lastOffset());
     } finally {
@@ -121,7 +102,7 @@ export class BatchConsumer {
   }
 
   private attempt(records: KafkaRecord[]): Promise<boolean> {
-    return withCorrelation(records[0]?.headers?.[CORRELATION_HEADER]?.toString(), async () => {
+    return withCorrelation(records[0]?.headers[CORRELATION_HEADER], async () => {
       try {
         await this.handle(records);
         this.failuresInARow = 0;

@@ -7,13 +7,14 @@ import {
 } from '@nestjs/microservices';
 import { isObservable, lastValueFrom, throwError, type Observable } from 'rxjs';
 import type { Topic } from '#contracts';
-import { BatchConsumer, type KafkaRecord } from './batch-consumer.js';
+import { BatchConsumer } from './batch-consumer.js';
 import type { Kafka } from './kafka.js';
+import type { KafkaRecord } from './kafka-record.js';
 import type { MessageFormat } from './message-format.js';
 
 interface Subscription {
   topic: Topic;
-  read(format: MessageFormat, records: KafkaRecord[]): Promise<unknown[]>;
+  read(format: MessageFormat, records: KafkaRecord[]): Promise<Iterable<unknown>>;
 }
 
 /** Nest would replace the error with "Internal server error". */
@@ -36,7 +37,7 @@ export function Consume(topic: Topic): MethodDecorator {
   return subscribe({ topic, read: (format, records) => format.readOwn(topic, records) });
 }
 
-/** The same for a topic that users produce to: the method gets `Received<Message>[]`, garbage included. */
+/** The same for a topic that users produce to: the method gets `Iterable<Received<Message>>`, garbage included. */
 export function ConsumeInput(topic: Topic, maxMessageBytes: number): MethodDecorator {
   return subscribe({ topic, read: (format, records) => format.readInput(topic, records, maxMessageBytes) });
 }
@@ -69,11 +70,11 @@ export class KafkaBatchServer extends Server implements CustomTransportStrategy 
       this.kafka.nameOf(topic),
       async (records) => {
         const messages = await subscription.read(this.format, records);
-        if (messages.length === 0) return;
+        if (Array.isArray(messages) && messages.length === 0) return;
         const result: unknown = await handler(messages);
         // A handler that throws resolves to a failing Observable; not awaiting it would commit the batch.
         if (isObservable(result)) await lastValueFrom(result, { defaultValue: undefined });
-        this.kafka.options.log.info({ topic: topic.name, messages: messages.length }, 'consumed a batch');
+        this.kafka.options.log.info({ topic: topic.name, messages: records.length }, 'consumed a batch');
       },
     );
   }

@@ -9,7 +9,7 @@ import kafkajs, {
 import type { Topic } from '#contracts';
 import './kafkajs-fixes.js';
 import { packSends } from './packed-sends.js';
-import type { OutgoingRecord } from './record-batch.js';
+import type { OutgoingRecord } from './write-record-batch.js';
 
 const DAY_MS = 86_400_000;
 const MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
@@ -104,7 +104,7 @@ export class Kafka {
   }
 
   /** Resolves once every in-sync replica has the records. One send at a time keeps their order. */
-  async send(topicName: string, records: OutgoingRecord[]): Promise<void> {
+  async send(topicName: string, records: Iterable<OutgoingRecord>): Promise<void> {
     await this.producer.connect();
     const partitions = await this.partitionCount(topicName);
     try {
@@ -135,9 +135,8 @@ export class Kafka {
       rebalanceTimeout: sessionTimeout * 2,
       heartbeatInterval: 1500,
       maxWaitTimeInMs: 1500,
-      // kafkajs turns a whole fetch into objects at once, ten times its size or more.
-      maxBytes: 2 * 1024 * 1024,
-      maxBytesPerPartition: 512 * 1024,
+      maxBytes: 6 * 1024 * 1024,
+      maxBytesPerPartition: 1024 * 1024,
       retry: { retries: 4, initialRetryTime: 100, restartOnFailure: () => Promise.resolve(false) },
     });
   }

@@ -60,35 +60,5 @@ function quietIdleConnections(): void {
   };
 }
 
-interface Decoder {
-  offset: number;
-}
-type DecodeBatch = (decoder: Decoder) => Promise<{ records: unknown[] }>;
-
-/**
- * kafkajs spreads a record batch into the arguments of `push`. Past about 120,000 records, which fit into one
- * compressed batch, that overflows the stack, and the partition can never be read again.
- */
-function readLargeBatches(): void {
-  const path = kafkajsInternal.resolve('kafkajs/src/protocol/requests/fetch/v4/decodeMessages');
-  const stock = kafkajsInternal(path) as (decoder: Decoder) => Promise<unknown[]>;
-  const decodeBatch = kafkajsInternal('kafkajs/src/protocol/recordBatch/v0/decoder') as DecodeBatch;
-  kafkajsInternal.cache[path]!.exports = async (decoder: Decoder): Promise<unknown[]> => {
-    const start = decoder.offset;
-    try {
-      return await stock(decoder);
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-      // The first batch alone is enough: the next fetch begins after it.
-      const end = decoder.offset;
-      decoder.offset = start + LENGTH_BYTES;
-      const { records } = await decodeBatch(decoder);
-      decoder.offset = end;
-      return records;
-    }
-  };
-}
-
 addCodecs();
-readLargeBatches();
 quietIdleConnections();

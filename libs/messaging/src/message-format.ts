@@ -7,8 +7,8 @@ import {
   type Topic,
 } from '#contracts';
 import { InvalidInput, parseJson } from '#identity';
-import type { KafkaRecord } from './batch-consumer.js';
 import type { Logger } from './kafka.js';
+import type { KafkaRecord } from './kafka-record.js';
 import type { SchemaRegistry } from './schema-registry.js';
 
 const CONFLUENT_HEADER_BYTES = 5;
@@ -34,12 +34,12 @@ export class MessageFormat {
     private readonly registry?: SchemaRegistry,
   ) {}
 
-  /** Takes single-object values that share one schema. */
-  async frame(topic: Topic, topicName: string, values: Buffer[]): Promise<Buffer[]> {
-    if (!this.registry || !values[0]) return values;
-    const schema = topic.codec.schemaTextOf(values[0]);
+  /** How to frame single-object values that have the schema of `sample`. */
+  async framing(topic: Topic, topicName: string, sample: Buffer): Promise<(value: Buffer) => Buffer> {
+    if (!this.registry) return (value) => value;
+    const schema = topic.codec.schemaTextOf(sample);
     const header = await this.confluentHeader(this.registry, `${topicName}-value`, schema);
-    return values.map((value) => Buffer.concat([header, value.subarray(SINGLE_OBJECT_HEADER_BYTES)]));
+    return (value) => Buffer.concat([header, value.subarray(SINGLE_OBJECT_HEADER_BYTES)]);
   }
 
   private async confluentHeader(registry: SchemaRegistry, subject: string, schema: string): Promise<Buffer> {
@@ -73,20 +73,33 @@ export class MessageFormat {
     return messages;
   }
 
-  /** Reads what users produced, as Avro or JSON. Tombstones are left out. */
+  /** Reads what users produced, as Avro or JSON, each when its turn comes. Tombstones are left out. */
   async readInput<Message>(
     topic: Topic<Message>,
     records: KafkaRecord[],
     maxBytes: number,
-  ): Promise<Received<Message>[]> {
+  ): Promise<Iterable<Received<Message>>> {
     await this.fetchSchemas(topic, records);
-    return records
-      .filter(({ value }) => value !== null)
-      .map((record) => this.receive(topic, record, maxBytes));
+    return this.receiveEach(topic, records, maxBytes);
   }
 
-  private receive<Message>(topic: Topic<Message>, record: KafkaRecord, maxBytes: number): Received<Message> {
-    const value = record.value!;
+  private *receiveEach<Message>(
+    topic: Topic<Message>,
+    records: KafkaRecord[],
+    maxBytes: number,
+  ): Generator<Received<Message>> {
+    for (const record of records) {
+      const { value } = record;
+      if (value) yield this.receive(topic, record, value, maxBytes);
+    }
+  }
+
+  private receive<Message>(
+    topic: Topic<Message>,
+    record: KafkaRecord,
+    value: Buffer,
+    maxBytes: number,
+  ): Received<Message> {
     try {
       if (value.length > maxBytes)
         throw new InvalidInput('too_large', `the message is larger than ${maxBytes} bytes`);

@@ -26,17 +26,12 @@ export function packBatch<Message>(topic: Topic<Message>, messages: Message[]): 
   }
 }
 
-export function unpackBatch(payload: Buffer): { keys: Buffer[]; values: Buffer[] } {
+export function* unpackBatch(payload: Buffer): Generator<{ key: Buffer; value: Buffer }, void> {
   let at = 0;
   const next = (): Buffer => {
     const start = at + LENGTH_BYTES;
     at = start + payload.readUInt32BE(at);
     return payload.subarray(start, at);
   };
-  const [keys, values]: [Buffer[], Buffer[]] = [[], []];
-  while (at < payload.length) {
-    keys.push(next());
-    values.push(next());
-  }
-  return { keys, values };
+  while (at < payload.length) yield { key: next(), value: next() };
 }

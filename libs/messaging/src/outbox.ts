@@ -1,10 +1,10 @@
 import { allTopics, type Topic } from '#contracts';
-import { sqlMigration, type Database, type Transaction } from '#database';
+import { sqlMigration, type CopyLayout, type Database, type Transaction } from '#database';
 import { CORRELATION_HEADER, correlationId } from './correlation.js';
 import type { Kafka } from './kafka.js';
 import type { MessageFormat } from './message-format.js';
 import { packBatch, unpackBatch } from './outbox-batch.js';
-import { encodeHeaders, type OutgoingRecord } from './record-batch.js';
+import { encodeHeaders, type OutgoingRecord } from './write-record-batch.js';
 
 const MESSAGES_PER_ROW = 4000;
 const ROWS_PER_RELAY = 200;
@@ -30,6 +30,39 @@ interface OutboxRow {
   payload: Buffer;
 }
 
+const OUTBOX_ROWS: CopyLayout<OutboxRow & { messages: number }> = {
+  table: 'outbox',
+  columns: 'topic, correlation_id, messages, payload',
+  write(fields, row) {
+    fields.text(row.topic);
+    fields.text(row.correlation_id);
+    fields.integer(row.messages);
+    fields.bytea(row.payload);
+  },
+};
+
+const TAKE_OLDEST = `
+  WITH oldest AS (
+    SELECT id, sum(messages) OVER (ORDER BY id) - messages AS before
+    FROM (SELECT id, messages FROM outbox ORDER BY id LIMIT ${ROWS_PER_RELAY}) head
+  ), taken AS (
+    DELETE FROM outbox WHERE id = ANY (ARRAY(SELECT id FROM oldest WHERE before < ${MESSAGES_PER_RELAY})) RETURNING *
+  )
+  SELECT topic, correlation_id, payload FROM taken ORDER BY id`;
+
+async function takeOldest(transaction: Transaction): Promise<OutboxRow[]> {
+  return (await transaction.queryBinary(TAKE_OLDEST)).map(([topic, correlationId, payload]) => ({
+    topic: String(topic),
+    correlation_id: correlationId?.toString() ?? null,
+    payload: payload!,
+  }));
+}
+
+function* recordsOf(row: OutboxRow, frame: (value: Buffer) => Buffer): Generator<OutgoingRecord> {
+  const headers = encodeHeaders(row.correlation_id ? { [CORRELATION_HEADER]: row.correlation_id } : {});
+  for (const { key, value } of unpackBatch(row.payload)) yield { key, value: frame(value), headers };
+}
+
 /** Saves messages with the change that they announce, and moves them to Kafka at least once. */
 export class Outbox {
   /** Called after a commit that saved messages. */
@@ -48,10 +81,14 @@ export class Outbox {
   ): Promise<void> {
     for (let start = 0; start < messages.length; start += MESSAGES_PER_ROW) {
       const batch = messages.slice(start, start + MESSAGES_PER_ROW);
-      await transaction.execute(
-        'INSERT INTO outbox (topic, correlation_id, messages, payload) VALUES ($1, $2, $3, $4)',
-        [topic.name, correlationId(), batch.length, packBatch(topic, batch)],
-      );
+      await transaction.copyRows(OUTBOX_ROWS, [
+        {
+          topic: topic.name,
+          correlation_id: correlationId() ?? null,
+          messages: batch.length,
+          payload: packBatch(topic, batch),
+        },
+      ]);
     }
     if (messages.length > 0) transaction.afterCommit(this.onSaved);
   }
@@ -62,16 +99,7 @@ export class Outbox {
     await this.database.transaction(async (transaction) => {
       // One relay at a time keeps the order across replicas.
       await transaction.lock('outbox');
-      const rows = await transaction.query<OutboxRow>(
-        `WITH oldest AS (
-           SELECT id, sum(messages) OVER (ORDER BY id) - messages AS before
-           FROM (SELECT id, messages FROM outbox ORDER BY id LIMIT $1) head
-         ), taken AS (
-           DELETE FROM outbox WHERE id = ANY (ARRAY(SELECT id FROM oldest WHERE before < $2)) RETURNING *
-         )
-         SELECT topic, correlation_id, payload FROM taken ORDER BY id`,
-        [ROWS_PER_RELAY, MESSAGES_PER_RELAY],
-      );
+      const rows = await takeOldest(transaction);
       for (const [name, topicRows] of Map.groupBy(rows, (row) => row.topic)) await this.send(name, topicRows);
     });
     return true;
@@ -81,14 +109,15 @@ export class Outbox {
     const topic = allTopics().find((each) => each.name === name);
     if (!topic) throw new Error(`the outbox holds messages for ${name}, which this release does not know`);
     const topicName = this.kafka.nameOf(topic);
-    const records: OutgoingRecord[] = [];
+    const framed: Iterable<OutgoingRecord>[] = [];
     for (const row of rows) {
-      const { keys, values } = unpackBatch(row.payload);
-      const headers = encodeHeaders(row.correlation_id ? { [CORRELATION_HEADER]: row.correlation_id } : {});
-      const framed = await this.format.frame(topic, topicName, values);
-      for (const [index, value] of framed.entries()) records.push({ key: keys[index]!, value, headers });
+      const [first] = unpackBatch(row.payload);
+      framed.push(recordsOf(row, await this.format.framing(topic, topicName, first!.value)));
     }
-    await this.kafka.send(topicName, records);
+    await this.kafka.send(
+      topicName,
+      Iterator.from(framed).flatMap((records) => records),
+    );
   }
 
   async backlog(): Promise<{ messages: number; oldestSeconds: number }> {

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import kafkajs from 'kafkajs';
 import { packSends } from './packed-sends.js';
 import { partitionOf } from './partition.js';
-import { encodeHeaders } from './record-batch.js';
+import { encodeHeaders } from './write-record-batch.js';
 
 const require = createRequire(import.meta.url);
 const Decoder = require('kafkajs/src/protocol/decoder');

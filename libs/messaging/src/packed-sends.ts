@@ -3,7 +3,7 @@
 import { createRequire } from 'node:module';
 import type { Message } from 'kafkajs';
 import { partitionOf } from './partition.js';
-import { encodeRecordBatch, mostBytesOf, type OutgoingRecord } from './record-batch.js';
+import { RecordBatchWriter, type OutgoingRecord } from './write-record-batch.js';
 
 /** Under the 1 MB that a broker takes by default, since kafkajs does not split a send. */
 const BATCH_BYTES = 900_000;
@@ -16,27 +16,22 @@ class PackedBatch implements Message {
   ) {}
 }
 
-function* batchesOf(partition: number, records: OutgoingRecord[]): Generator<PackedBatch> {
-  let [start, bytes] = [0, 0];
-  for (const [index, record] of records.entries()) {
-    if (index > start && bytes + mostBytesOf(record) > BATCH_BYTES) {
-      yield new PackedBatch(partition, encodeRecordBatch(records.slice(start, index), Date.now()));
-      [start, bytes] = [index, 0];
-    }
-    bytes += mostBytesOf(record);
-  }
-  yield new PackedBatch(partition, encodeRecordBatch(records.slice(start), Date.now()));
-}
-
 /** The `messages` of each `send`, in order. A send holds one batch for a partition at most. */
-export function* packSends(records: OutgoingRecord[], partitions: number): Generator<Message[]> {
-  const byPartition = Map.groupBy(records, ({ key }) => partitionOf(key, partitions));
-  const queues = [...byPartition].map(([partition, own]) => batchesOf(partition, own));
-  for (;;) {
-    const send = queues.flatMap((queue) => (queue.next().value as PackedBatch | undefined) ?? []);
-    if (send.length === 0) return;
-    yield send;
+export function packSends(records: Iterable<OutgoingRecord>, partitions: number): Message[][] {
+  const writers = new Map<number, RecordBatchWriter[]>();
+  for (const record of records) {
+    const partition = partitionOf(record.key, partitions);
+    let own = writers.get(partition);
+    if (!own) writers.set(partition, (own = [new RecordBatchWriter()]));
+    if (!own.at(-1)!.hasRoomFor(record, BATCH_BYTES)) own.push(new RecordBatchWriter());
+    own.at(-1)!.add(record);
   }
+  const sends: Message[][] = [];
+  for (const [partition, own] of writers) {
+    for (const [turn, writer] of own.entries())
+      (sends[turn] ??= []).push(new PackedBatch(partition, writer.finish(Date.now())));
+  }
+  return sends;
 }
 
 interface Encoder {

@@ -34,7 +34,7 @@ export function arrivalOf(origin: string, record: KafkaRecord): Arrival {
   return {
     origin,
     arrivedUs: (isSound ? record.timestampMs : nowMs) * 1000,
-    order: Number(record.offset) + 1,
+    order: record.offset + 1,
   };
 }
 

@@ -1,21 +1,34 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { eventInputOf, type CrmEventMessage } from '#contracts';
 import type { Received } from '#messaging';
 import { inputOfRecord } from '../rejects/rejects.js';
 import { arrivalOf } from './arrived-event.js';
 import type { EventBatch } from './event-batch.js';
 
+/** The batch before this one is with Postgres, and its next statement must not wait for all of this one. */
+const RECORDS_PER_TURN = 100;
+
+function checkRecord(batch: EventBatch, received: Received<CrmEventMessage>): void {
+  let input: unknown;
+  const read = (): unknown => {
+    if (received.format === 'unreadable') throw received.fault;
+    return received.format === 'json' ? received.json : (input = eventInputOf(received.message));
+  };
+  // An Avro event is kept as JSON, which a person can read, mend and send again.
+  batch.check(arrivalOf('kafka', received.record), read, () =>
+    inputOfRecord(received.record, input ? JSON.stringify(input) : received.record.value),
+  );
+}
+
 /** Checks the records of `crm.events` into a batch. */
-export function checkRecords(batch: EventBatch, received: Received<CrmEventMessage>[]): EventBatch {
-  for (const each of received) {
-    let input: unknown;
-    const read = (): unknown => {
-      if (each.format === 'unreadable') throw each.fault;
-      return each.format === 'json' ? each.json : (input = eventInputOf(each.message));
-    };
-    // An Avro event is kept as JSON, which a person can read, mend and send again.
-    batch.check(arrivalOf('kafka', each.record), read, () =>
-      inputOfRecord(each.record, input ? JSON.stringify(input) : each.record.value),
-    );
+export async function checkRecords(
+  batch: EventBatch,
+  records: Iterable<Received<CrmEventMessage>>,
+): Promise<EventBatch> {
+  let count = 0;
+  for (const received of records) {
+    checkRecord(batch, received);
+    if (++count % RECORDS_PER_TURN === 0) await nextTurn();
   }
   return batch;
 }

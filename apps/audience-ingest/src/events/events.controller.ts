@@ -30,7 +30,7 @@ export class EventsController {
   }
 
   @ConsumeInput(crmEvents, MAX_EVENT_BYTES)
-  consume(received: Received<CrmEventMessage>[]): Promise<void> {
-    return this.intake.apply(checkRecords(this.intake.newBatch(), received));
+  async consume(received: Iterable<Received<CrmEventMessage>>): Promise<void> {
+    await this.intake.apply(await checkRecords(this.intake.newBatch(), received));
   }
 }

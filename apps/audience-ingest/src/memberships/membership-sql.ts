@@ -1,18 +1,28 @@
-import { copyText, queryJson, upsertRows, type Sql, type Transaction } from '#database';
-import type { Membership } from './decide.js';
+import { queryJson, upsertRows, type CopyLayout, type Sql, type Transaction } from '#database';
+import type { Decision, Membership } from './decide.js';
 import { PAIRS, pairValues, type Pair } from './pairs.js';
 
+export interface StoredMembership {
+  row: Membership;
+  /** Where the row lies, which holds for as long as this writer has its turn. */
+  ctid: string;
+}
+
 /** The stored row of each pair, by its index. */
-export async function readMemberships(sql: Sql, pairs: readonly Pair[]): Promise<Map<number, Membership>> {
+export async function readMemberships(
+  sql: Sql,
+  pairs: readonly Pair[],
+): Promise<Map<number, StoredMembership>> {
   // LIMIT keeps this a probe of the index for each pair: the planner would scan a mid-sized table whole.
-  const found = await queryJson<{ place: number; stored: Membership }>(
+  const found = await queryJson<StoredMembership & { place: number }>(
     sql,
-    `SELECT place, stored FROM ${PAIRS}, LATERAL (
-       SELECT * FROM memberships WHERE user_key = pair.user_key AND audience_id = pair.audience_id LIMIT 1
+    `SELECT place, stored.* FROM ${PAIRS}, LATERAL (
+       SELECT memberships AS row, ctid FROM memberships
+       WHERE user_key = pair.user_key AND audience_id = pair.audience_id LIMIT 1
      ) stored`,
     pairValues(pairs),
   );
-  return new Map(found.map(({ place, stored }) => [place - 1, stored]));
+  return new Map(found.map((stored) => [stored.place - 1, stored]));
 }
 
 export function readMembershipsOfUsers(sql: Sql, userKeys: string[]): Promise<Membership[]> {
@@ -24,46 +34,54 @@ export function readMembershipsOfUsers(sql: Sql, userKeys: string[]): Promise<Me
   );
 }
 
-const NULL = '\\N';
+const MEMBERSHIP_ROWS: CopyLayout<Membership> = {
+  table: 'memberships',
+  columns: `user_key, audience_id, fact_us, fact_order, added, value, ttl_minutes, starts_ms, expires_ms,
+    source_id, member, sent_value, sent_starts_ms, sent_expires_ms, sent_ms, reason, due_ms`,
+  write(fields, row) {
+    fields.text(row.user_key);
+    fields.integer(row.audience_id);
+    fields.bigint(row.fact_us);
+    fields.bigint(row.fact_order);
+    fields.boolean(row.added);
+    fields.integer(row.value);
+    fields.integer(row.ttl_minutes);
+    fields.bigint(row.starts_ms);
+    fields.bigint(row.expires_ms);
+    fields.text(row.source_id);
+    fields.boolean(row.member);
+    fields.integer(row.sent_value);
+    fields.bigint(row.sent_starts_ms);
+    fields.bigint(row.sent_expires_ms);
+    fields.bigint(row.sent_ms);
+    fields.text(row.reason);
+    fields.bigint(row.due_ms);
+  },
+};
 
-function copyLine(row: Membership): string {
-  return (
-    `${copyText(row.user_key)}\t${row.audience_id}\t${row.fact_us}\t${row.fact_order}\t${row.added}\t${row.value}\t` +
-    `${row.ttl_minutes ?? NULL}\t${row.starts_ms ?? NULL}\t${row.expires_ms ?? NULL}\t${copyText(row.source_id)}\t` +
-    `${row.member}\t${row.sent_value}\t${row.sent_starts_ms ?? NULL}\t${row.sent_expires_ms ?? NULL}\t` +
-    `${row.sent_ms ?? NULL}\t${row.reason ?? NULL}\t${row.due_ms}\n`
-  );
-}
+/** Collects one round's writes, and makes them in bulk. */
+export class MembershipWrites {
+  private readonly deleted: string[] = [];
+  private readonly inserted: Membership[] = [];
+  private readonly updated: Membership[] = [];
 
-/** In pieces, so that Postgres stores one while the next is being written. */
-function* copyChunks(rows: Membership[]): Generator<string> {
-  for (let start = 0; start < rows.length; start += 500)
-    yield rows
-      .slice(start, start + 500)
-      .map(copyLine)
-      .join('');
-}
+  add({ write, next }: Decision, stored: StoredMembership | undefined): void {
+    if (write === 'none') return;
+    // With a new due time the row needs new index entries anyway, and then a delete and a copy cost half as much.
+    if (write === 'update' && next.due_ms === stored!.row.due_ms) return void this.updated.push(next);
+    if (stored) this.deleted.push(stored.ctid);
+    if (write !== 'delete') this.inserted.push(next);
+  }
 
-export async function insertMemberships(transaction: Transaction, rows: Membership[]): Promise<void> {
-  if (rows.length === 0) return;
-  await transaction.copyFrom(
-    `COPY memberships (user_key, audience_id, fact_us, fact_order, added, value, ttl_minutes, starts_ms, expires_ms,
-       source_id, member, sent_value, sent_starts_ms, sent_expires_ms, sent_ms, reason, due_ms) FROM STDIN`,
-    copyChunks(rows),
-  );
-}
-
-export function updateMemberships(sql: Sql, rows: Membership[]): Promise<void> {
-  return upsertRows(sql, 'memberships', ['user_key', 'audience_id'], rows);
-}
-
-export async function deleteMemberships(sql: Sql, rows: Membership[]): Promise<void> {
-  if (rows.length === 0) return;
-  await sql.execute(
-    `DELETE FROM memberships stored USING ${PAIRS}
-     WHERE stored.user_key = pair.user_key AND stored.audience_id = pair.audience_id`,
-    pairValues(rows.map((row) => ({ userKey: row.user_key, audience: { id: row.audience_id } }))),
-  );
+  async save(transaction: Transaction): Promise<void> {
+    if (this.deleted.length > 0)
+      await transaction.execute(
+        'DELETE FROM memberships WHERE ctid = ANY (ARRAY(SELECT unnest($1::tid[])))',
+        [this.deleted],
+      );
+    if (this.inserted.length > 0) await transaction.copyRows(MEMBERSHIP_ROWS, this.inserted);
+    await upsertRows(transaction, 'memberships', ['user_key', 'audience_id'], this.updated);
+  }
 }
 
 export async function addToMemberCounts(sql: Sql, byAudience: Map<number, number>): Promise<void> {

@@ -9,15 +9,8 @@ import { readUserConsents } from '../consent/consent-sql.js';
 import { SubjectHasher } from '../consent/subject-hasher.js';
 import { readContactGrants } from '../contacts/contact-grants.js';
 import type { IngestSettings } from '../settings.js';
-import { decide, type Cause, type Decision, type Membership, type Touch } from './decide.js';
-import {
-  addToMemberCounts,
-  deleteMemberships,
-  insertMemberships,
-  nextVersion,
-  readMemberships,
-  updateMemberships,
-} from './membership-sql.js';
+import { decide, type Cause, type Membership, type Touch } from './decide.js';
+import { addToMemberCounts, MembershipWrites, nextVersion, readMemberships } from './membership-sql.js';
 import { onePerPair } from './touches.js';
 
 const PAIRS_PER_ROUND = 10_000;
@@ -97,22 +90,24 @@ export class MembershipWriter {
       pairs.map(({ userKey }) => userKey),
     );
 
-    const writes: Record<Decision['write'], Membership[]> = { insert: [], update: [], delete: [], none: [] };
+    const writes = new MembershipWrites();
     const refreshSpread = Math.random();
     const changes: MembershipChange[] = [];
     const growth = new Map<number, number>();
     for (const [index, touch] of pairs.entries()) {
-      const before = stored.get(index);
+      const found = stored.get(index);
+      const before = found?.row;
       const contactGrants = grants.get(index) ?? [];
       const consent = consents.get(touch.userKey) ?? 'opted_in';
-      const { next, write, publish } = decide(before, touch, {
+      const decision = decide(before, touch, {
         contactGrants,
         consent,
         nowMs,
         markerRetentionMs,
         refreshSpread,
       });
-      writes[write].push(next);
+      writes.add(decision, found);
+      const { next, publish } = decision;
       if (!publish) continue;
       changes.push(changeOf(next, touch, version, changes.length));
       settled.effective.add(touch.cause);
@@ -123,9 +118,7 @@ export class MembershipWriter {
       else if (next.member) settled.updated++;
     }
 
-    await insertMemberships(transaction, writes.insert);
-    await updateMemberships(transaction, writes.update);
-    await deleteMemberships(transaction, writes.delete);
+    await writes.save(transaction);
     await addToMemberCounts(transaction, growth);
     await this.owner.publish(transaction, changes);
   }

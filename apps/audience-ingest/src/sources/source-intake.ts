@@ -29,7 +29,7 @@ export interface WebhookReply {
   rejected_unlisted?: number;
 }
 
-function translateRecord({ value, headers = {} }: KafkaRecord, source: Source): Outcome[][] {
+function translateRecord({ value, headers }: KafkaRecord, source: Source): Outcome[][] {
   let payload: unknown;
   try {
     payload = value && parseJsonBody(value);
@@ -38,9 +38,7 @@ function translateRecord({ value, headers = {} }: KafkaRecord, source: Source): 
     // The parser's own message quotes the text, which may hold anything about a person.
     return [[{ refused: new InvalidInput(error.code, 'the message cannot be read as JSON in UTF-8') }]];
   }
-  const texts = Object.entries(headers).map(
-    ([name, header]) => [name.toLowerCase(), header?.toString()] as const,
-  );
+  const texts = Object.entries(headers).map(([name, text]) => [name.toLowerCase(), text] as const);
   return translatePayload(payload, source, Object.fromEntries(texts));
 }
 

@@ -5,7 +5,7 @@ import { Database } from '#database';
 import { Consume } from '#messaging';
 import { InjectSettings } from '#service';
 import type { EncoderSettings } from '../settings.js';
-import { WAITING_COLUMNS, waitingRow } from './waiting-row.js';
+import { waitingRows } from './waiting-row.js';
 
 const FULL_BATCH = 2000;
 const LONGEST_LINGER_MS = 150;
@@ -15,6 +15,7 @@ const LONGEST_LINGER_MS = 150;
 export class ChangesConsumer {
   /** By the key as it was spelt. Audiences are never deleted, so this cannot go stale. */
   private readonly audienceIds = new Map<string, number>();
+  private readonly rows = waitingRows(this.audienceIds);
 
   private readonly lapsesInXandr: boolean;
   private readonly lingerMs: number;
@@ -24,7 +25,7 @@ export class ChangesConsumer {
     @InjectSettings() settings: EncoderSettings,
   ) {
     this.lapsesInXandr = settings.legacyFormat?.fields.includes('EXPIRATION') ?? true;
-    this.lingerMs = Math.min(settings.FLIGHTLINE_UPLOAD_INTERVAL / 20, LONGEST_LINGER_MS);
+    this.lingerMs = Math.min(settings.FLIGHTLINE_UPLOAD_INTERVAL / 10, LONGEST_LINGER_MS);
   }
 
   @Consume(membershipChanges)
@@ -32,11 +33,7 @@ export class ChangesConsumer {
     const changes = this.lapsesInXandr ? batch.filter((change) => change.reason !== 'expired') : batch;
     if (changes.length === 0) return;
     await this.learnAudiences(changes);
-    let rows = '';
-    for (const change of changes) rows += waitingRow(change, this.audienceIds.get(change.audience)!);
-    await this.database.session((session) =>
-      session.copyFrom(`COPY waiting (${WAITING_COLUMNS}) FROM STDIN`, [rows]),
-    );
+    await this.database.session((session) => session.copyRows(this.rows, changes));
     // A batch costs two commits whatever its size, and nothing leaves before the next upload anyway.
     if (batch.length < FULL_BATCH) await sleep(this.lingerMs);
   }

@@ -50,7 +50,7 @@ export class CommandsController {
   }
 
   @ConsumeInput(campaignCommands, MAX_COMMAND_BYTES)
-  async receive(records: Received<CampaignCommand>[]): Promise<void> {
+  async receive(records: Iterable<Received<CampaignCommand>>): Promise<void> {
     for (const received of records) {
       const read = readMessage(received);
       const { partition, offset, timestampMs } = received.record;

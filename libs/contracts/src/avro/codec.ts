@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import avro from 'avsc';
-import { assertWithinBounds } from './bounds.js';
+import { boundsCheckOf } from './bounds.js';
 import { fingerprint } from './fingerprint.js';
 
 const SINGLE_OBJECT_MARKER = Buffer.from([0xc3, 0x01]);
@@ -57,11 +57,11 @@ export class AvroCodec<Message> {
 
   private formOf(bytes: Buffer): Form<Message> {
     if (!isSingleObject(bytes)) throw new Error("it is not in Avro's single-object encoding");
-    const [low, high] = [bytes.readInt32LE(2), bytes.readInt32LE(6)];
-    const form = this.forms.find(
-      ({ header }) => header.readInt32LE(2) === low && header.readInt32LE(6) === high,
-    );
-    if (form) return form;
+    for (const form of this.forms) {
+      const { header } = form;
+      if (header.readInt32LE(2) === bytes.readInt32LE(2) && header.readInt32LE(6) === bytes.readInt32LE(6))
+        return form;
+    }
     const name = bytes.toString('hex', 2, SINGLE_OBJECT_HEADER_BYTES);
     throw new UnknownSchema(`its Avro fingerprint ${name} is not that of ${this.forms[0].type.name}`);
   }
@@ -96,8 +96,9 @@ export class AvroCodec<Message> {
 
 function readerOf<Message>(writer: avro.Type, reader = writer): AvroReader<Message> {
   const resolver = reader === writer ? undefined : reader.createResolver(writer, { ignoreNamespaces: true });
+  const assertWithinBounds = boundsCheckOf(writer);
   return (bytes, start, trusted) => {
-    if (!trusted) assertWithinBounds(writer, bytes, start);
+    if (!trusted) assertWithinBounds(bytes, start);
     const read = reader.decode(bytes, start, resolver);
     if (read.offset < 0) throw new Error('it ends too soon');
     if (read.offset < bytes.length && !resolver) throw new Error('bytes follow its end');

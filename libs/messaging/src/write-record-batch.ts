@@ -1,11 +1,7 @@
-import { createRequire } from 'node:module';
+import { crc32c } from '@node-rs/crc32';
+import { BATCH } from './record-batch-layout.js';
 
-const crc32c = createRequire(import.meta.url)('kafkajs/src/protocol/recordBatch/crc32C') as (
-  bytes: Buffer,
-) => number;
-
-const HEADER_BYTES = 61;
-const CHECKED_FROM = 21;
+const FIRST_ROOM_BYTES = 4096;
 /** Attributes, a time of 0, and four lengths or offsets. */
 const MOST_RECORD_OVERHEAD = 2 + 4 * 5;
 
@@ -45,7 +41,7 @@ export function encodeHeaders(headers: Record<string, string>): Buffer {
   );
 }
 
-export function mostBytesOf({ key, value, headers }: OutgoingRecord): number {
+function mostBytesOf({ key, value, headers }: OutgoingRecord): number {
   return MOST_RECORD_OVERHEAD + key.length + value.length + headers.length;
 }
 
@@ -64,21 +60,37 @@ function writeRecord(
 }
 
 /** Kafka's record batch, version 2: not compressed, not idempotent, every record with the same time. */
-export function encodeRecordBatch(records: OutgoingRecord[], timeMs: number): Buffer {
-  const room = Buffer.allocUnsafe(records.reduce((size, record) => size + mostBytesOf(record), HEADER_BYTES));
-  const batch = room.subarray(
-    0,
-    records.reduce((at, record, offset) => writeRecord(room, at, record, offset), HEADER_BYTES),
-  );
-  batch.fill(0, 0, HEADER_BYTES);
-  batch.writeInt32BE(batch.length - 12, 8);
-  batch.writeInt8(2, 16);
-  batch.writeInt32BE(records.length - 1, 23);
-  batch.writeBigInt64BE(BigInt(timeMs), 27);
-  batch.writeBigInt64BE(BigInt(timeMs), 35);
-  // No producer id, epoch or sequence: -1 for each.
-  batch.fill(0xff, 43, 57);
-  batch.writeInt32BE(records.length, 57);
-  batch.writeUInt32BE(crc32c(batch.subarray(CHECKED_FROM)), 17);
-  return batch;
+export class RecordBatchWriter {
+  private room = Buffer.allocUnsafe(FIRST_ROOM_BYTES);
+  private bytes: number = BATCH.records;
+  private count = 0;
+
+  /** An empty batch takes a record of any size. */
+  hasRoomFor(record: OutgoingRecord, maxBytes: number): boolean {
+    return this.count === 0 || this.bytes + mostBytesOf(record) <= maxBytes;
+  }
+
+  add(record: OutgoingRecord): void {
+    const needed = this.bytes + mostBytesOf(record);
+    if (needed > this.room.length) {
+      const larger = Buffer.allocUnsafe(Math.max(needed, this.room.length * 3));
+      this.room.copy(larger, 0, 0, this.bytes);
+      this.room = larger;
+    }
+    this.bytes = writeRecord(this.room, this.bytes, record, this.count++);
+  }
+
+  finish(timeMs: number): Buffer {
+    const batch = this.room.subarray(0, this.bytes).fill(0, 0, BATCH.records);
+    batch.writeInt32BE(batch.length - BATCH.leaderEpoch, BATCH.length);
+    batch.writeInt8(2, BATCH.version);
+    batch.writeInt32BE(this.count - 1, BATCH.lastOffsetDelta);
+    batch.writeBigInt64BE(BigInt(timeMs), BATCH.firstTime);
+    batch.writeBigInt64BE(BigInt(timeMs), BATCH.latestTime);
+    // No producer id, epoch or sequence: -1 for each.
+    batch.fill(0xff, BATCH.producer, BATCH.count);
+    batch.writeInt32BE(this.count, BATCH.count);
+    batch.writeUInt32BE(crc32c(batch.subarray(BATCH.attributes)), BATCH.checksum);
+    return batch;
+  }
 }

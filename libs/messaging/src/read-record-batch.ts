@@ -1,0 +1,101 @@
+import { createRequire } from 'node:module';
+import type { KafkaRecord, TopicPartition } from './kafka-record.js';
+import { ATTRIBUTE, BATCH } from './record-batch-layout.js';
+
+const { lookupCodecByAttributes } = createRequire(import.meta.url)(
+  'kafkajs/src/protocol/message/compression',
+) as {
+  lookupCodecByAttributes(
+    this: void,
+    attributes: number,
+  ): { decompress(bytes: Buffer): Promise<Buffer> } | null;
+};
+
+/** Reads the numbers and byte strings that a record is made of. */
+class Cursor {
+  constructor(
+    readonly bytes: Buffer,
+    public at: number,
+  ) {}
+
+  /** A zigzag varint. */
+  number(): number {
+    let zigzag = 0;
+    for (let scale = 1, byte = 0x80; byte & 0x80; scale *= 128) {
+      byte = this.bytes[this.take(1)]!;
+      zigzag += (byte & 0x7f) * scale;
+    }
+    return zigzag % 2 ? -(zigzag + 1) / 2 : zigzag / 2;
+  }
+
+  /** Passes over some bytes, and returns where they begin. */
+  take(length: number): number {
+    if (!(length >= 0 && this.at + length <= this.bytes.length)) throw new Error('a record batch is damaged');
+    return (this.at += length) - length;
+  }
+
+  slice(): Buffer | null {
+    const length = this.number();
+    return length < 0 ? null : this.bytes.subarray(this.take(length), this.at);
+  }
+}
+
+/** Small, since thousands wait for Postgres at a time: its value and headers stay in the batch until asked for. */
+class PackedRecord implements KafkaRecord {
+  constructor(
+    readonly topic: string,
+    readonly partition: number,
+    readonly offset: number,
+    readonly timestampMs: number,
+    private readonly bytes: Buffer,
+    private readonly valueAt: number,
+  ) {}
+
+  get value(): Buffer | null {
+    return new Cursor(this.bytes, this.valueAt).slice();
+  }
+
+  get headers(): KafkaRecord['headers'] {
+    const cursor = new Cursor(this.bytes, this.valueAt);
+    cursor.slice();
+    const headers: [string, string | undefined][] = [];
+    for (let left = cursor.number(); left > 0; left--)
+      headers.push([String(cursor.slice()), cursor.slice()?.toString()]);
+    return Object.fromEntries(headers);
+  }
+}
+
+function* eachRecord(
+  batch: Buffer,
+  body: Buffer,
+  { topic, partition }: TopicPartition,
+): Generator<KafkaRecord> {
+  const firstOffset = Number(batch.readBigInt64BE(BATCH.firstOffset));
+  const hasBrokerTime = (batch.readInt16BE(BATCH.attributes) & ATTRIBUTE.brokerTime) !== 0;
+  const batchTime = Number(batch.readBigInt64BE(hasBrokerTime ? BATCH.latestTime : BATCH.firstTime));
+  const cursor = new Cursor(body, 0);
+  for (let left = batch.readInt32BE(BATCH.count); left > 0; left--) {
+    const end = cursor.number() + cursor.at;
+    cursor.take(1);
+    const timeDelta = cursor.number();
+    const offset = firstOffset + cursor.number();
+    const keyLength = cursor.number();
+    const valueAt = cursor.at + Math.max(keyLength, 0);
+    cursor.take(end - cursor.at);
+    yield new PackedRecord(
+      topic,
+      partition,
+      offset,
+      batchTime + (hasBrokerTime ? 0 : timeDelta),
+      body,
+      valueAt,
+    );
+  }
+}
+
+/** The records of one whole batch of version 2, compressed or not. */
+export async function readRecordBatch(batch: Buffer, place: TopicPartition): Promise<Iterable<KafkaRecord>> {
+  const codec = lookupCodecByAttributes(batch.readInt16BE(BATCH.attributes));
+  const body = batch.subarray(BATCH.records);
+  return eachRecord(batch, codec && body.length > 0 ? await codec.decompress(body) : body, place);
+}
