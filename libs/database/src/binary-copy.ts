@@ -1,5 +1,5 @@
 const SIGNATURE = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
-const END = Buffer.from([0xff, 0xff]);
+const END_OF_ROWS = -1;
 const CHUNK_BYTES = 64 * 1024;
 /** So that the row which fills a chunk seldom needs a larger buffer. */
 const ROW_ROOM_BYTES = 4096;
@@ -96,11 +96,12 @@ export function* binaryCopyChunks<Row>(layout: CopyLayout<Row>, rows: Iterable<R
   const columns = layout.columns.split(',').length;
   yield SIGNATURE;
   for (const row of rows) {
+    if (writer.size >= CHUNK_BYTES) yield writer.take();
     writer.beginRow(columns);
     layout.write(writer, row);
-    if (writer.size >= CHUNK_BYTES) yield writer.take();
   }
-  yield Buffer.concat([writer.take(), END]);
+  writer.beginRow(END_OF_ROWS);
+  yield writer.take();
 }
 
 /** The fields of each row in the whole output of a binary COPY. */
@@ -112,7 +113,7 @@ export function readBinaryCopy(bytes: Buffer): (Buffer | null)[][] {
     return length === NULL_LENGTH ? null : bytes.subarray(at, (at += length));
   }
   const rows = [];
-  for (let columns = bytes.readInt16BE(at); columns >= 0; columns = bytes.readInt16BE(at)) {
+  for (let columns = bytes.readInt16BE(at); columns !== END_OF_ROWS; columns = bytes.readInt16BE(at)) {
     at += 2;
     rows.push(Array.from({ length: columns }, readField));
   }

@@ -104,11 +104,11 @@ export class Kafka {
   }
 
   /** Resolves once every in-sync replica has the records. One send at a time keeps their order. */
-  async send(topicName: string, records: Iterable<OutgoingRecord>): Promise<void> {
+  async send(topicName: string, records: Iterable<OutgoingRecord>, expectedBytes: number): Promise<void> {
     await this.producer.connect();
     const partitions = await this.partitionCount(topicName);
     try {
-      for (const messages of packSends(records, partitions))
+      for (const messages of packSends(records, partitions, expectedBytes))
         await this.producer.send({ topic: topicName, acks: -1, messages });
     } catch (error) {
       this.partitionCounts.delete(topicName);

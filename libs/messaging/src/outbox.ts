@@ -6,7 +6,9 @@ import type { MessageFormat } from './message-format.js';
 import { packBatch, unpackBatch } from './outbox-batch.js';
 import { encodeHeaders, type OutgoingRecord } from './write-record-batch.js';
 
-const MESSAGES_PER_ROW = 4000;
+/** With headers, and some room for an uneven spread over the partitions. */
+const SENT_PER_STORED_BYTE = 1.6;
+const MESSAGES_PER_ROW = 5000;
 const ROWS_PER_RELAY = 200;
 const MESSAGES_PER_RELAY = 4000;
 
@@ -114,9 +116,14 @@ export class Outbox {
       const [first] = unpackBatch(row.payload);
       framed.push(recordsOf(row, await this.format.framing(topic, topicName, first!.value)));
     }
+    const expectedBytes = rows.reduce(
+      (bytes, { payload }) => bytes + payload.length * SENT_PER_STORED_BYTE,
+      0,
+    );
     await this.kafka.send(
       topicName,
       Iterator.from(framed).flatMap((records) => records),
+      expectedBytes,
     );
   }
 

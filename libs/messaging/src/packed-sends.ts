@@ -7,6 +7,7 @@ import { RecordBatchWriter, type OutgoingRecord } from './write-record-batch.js'
 
 /** Under the 1 MB that a broker takes by default, since kafkajs does not split a send. */
 const BATCH_BYTES = 900_000;
+const REQUEST_OVERHEAD_BYTES = 1024;
 
 /** To kafkajs, one message; on the wire, a partition's whole record batch. */
 class PackedBatch implements Message {
@@ -17,13 +18,19 @@ class PackedBatch implements Message {
 }
 
 /** The `messages` of each `send`, in order. A send holds one batch for a partition at most. */
-export function packSends(records: Iterable<OutgoingRecord>, partitions: number): Message[][] {
+export function packSends(
+  records: Iterable<OutgoingRecord>,
+  partitions: number,
+  expectedBytes = 0,
+): Message[][] {
+  const newWriter = (): RecordBatchWriter =>
+    new RecordBatchWriter(Math.min(Math.ceil(expectedBytes / partitions), BATCH_BYTES));
   const writers = new Map<number, RecordBatchWriter[]>();
   for (const record of records) {
     const partition = partitionOf(record.key, partitions);
     let own = writers.get(partition);
-    if (!own) writers.set(partition, (own = [new RecordBatchWriter()]));
-    if (!own.at(-1)!.hasRoomFor(record, BATCH_BYTES)) own.push(new RecordBatchWriter());
+    if (!own) writers.set(partition, (own = [newWriter()]));
+    if (!own.at(-1)!.hasRoomFor(record, BATCH_BYTES)) own.push(newWriter());
     own.at(-1)!.add(record);
   }
   const sends: Message[][] = [];
@@ -55,12 +62,15 @@ interface ProduceApi {
 }
 
 const kafkajsInternal = createRequire(import.meta.url);
-const Encoder = kafkajsInternal('kafkajs/src/protocol/encoder') as new () => Encoder;
+const Encoder = kafkajsInternal('kafkajs/src/protocol/encoder') as new (bytes: number) => Encoder;
 const produceApi = kafkajsInternal('kafkajs/src/protocol/requests/produce') as ProduceApi;
 
 /** The body of a Produce request, which versions 3 to 7 share. */
 function encodeRequest({ acks, timeout, topicData }: ProduceCall): Encoder {
-  const body = new Encoder()
+  const batches = topicData
+    .flatMap(({ partitions }) => partitions)
+    .map(({ messages }) => messages[0]!.value!);
+  const body = new Encoder(batches.reduce((bytes, { length }) => bytes + length, REQUEST_OVERHEAD_BYTES))
     .writeString(null)
     .writeInt16(acks)
     .writeInt32(timeout)

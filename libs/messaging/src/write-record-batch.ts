@@ -1,7 +1,6 @@
 import { crc32c } from '@node-rs/crc32';
 import { BATCH } from './record-batch-layout.js';
 
-const FIRST_ROOM_BYTES = 4096;
 /** Attributes, a time of 0, and four lengths or offsets. */
 const MOST_RECORD_OVERHEAD = 2 + 4 * 5;
 
@@ -61,9 +60,13 @@ function writeRecord(
 
 /** Kafka's record batch, version 2: not compressed, not idempotent, every record with the same time. */
 export class RecordBatchWriter {
-  private room = Buffer.allocUnsafe(FIRST_ROOM_BYTES);
+  private room: Buffer;
   private bytes: number = BATCH.records;
   private count = 0;
+
+  constructor(expectedBytes = 0) {
+    this.room = Buffer.allocUnsafe(BATCH.records + expectedBytes);
+  }
 
   /** An empty batch takes a record of any size. */
   hasRoomFor(record: OutgoingRecord, maxBytes: number): boolean {
@@ -73,7 +76,7 @@ export class RecordBatchWriter {
   add(record: OutgoingRecord): void {
     const needed = this.bytes + mostBytesOf(record);
     if (needed > this.room.length) {
-      const larger = Buffer.allocUnsafe(Math.max(needed, this.room.length * 3));
+      const larger = Buffer.allocUnsafe(Math.max(needed, this.room.length * 2));
       this.room.copy(larger, 0, 0, this.bytes);
       this.room = larger;
     }

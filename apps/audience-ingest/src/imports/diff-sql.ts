@@ -69,17 +69,26 @@ function createDiff(job: ImportJob): string {
       file.ttl_minutes, file.starts_ms, ${factTime(job)}::bigint AS fact_us, stored.member IS TRUE AS was_member`;
 }
 
+/** What every row of a plain list says, as constants, with which the planner simplifies `agrees`. */
+async function termsOfList(transaction: Transaction): Promise<string> {
+  const [row] = await transaction.query<{ terms: string }>(
+    `SELECT format('(SELECT %L::boolean AS added, %L::integer AS value, %L::integer AS ttl_minutes,
+       %L::bigint AS starts_ms, %L::bigint AS occurred_us)', added, value, ttl_minutes, starts_ms, occurred_us) AS terms
+     FROM (SELECT) always LEFT JOIN (SELECT * FROM import_rows LIMIT 1) first ON true`,
+  );
+  return row!.terms;
+}
+
 /** When all rows say the same, each member is judged before the join, which then carries little but keys. */
-function diffOfList(audience: Audience, job: ImportJob): string {
-  const anyRow = '(SELECT * FROM import_rows LIMIT 1)';
+function diffOfList(audience: Audience, job: ImportJob, terms: string): string {
   return `${createDiff(job)} FROM (
       SELECT user_key, list.user_key IS NOT NULL AS listed, judged.member
       FROM import_rows list ${joinKind(job)} JOIN (
         SELECT stored.user_key, stored.member, ${agrees(audience, job)} AS agrees
-        FROM ${storedIn(audience)} stored LEFT JOIN ${anyRow} file ON true OFFSET 0
+        FROM ${storedIn(audience)} stored, ${terms} file OFFSET 0
       ) judged USING (user_key)
       WHERE list.user_key IS NULL OR judged.agrees IS NOT TRUE
-    ) stored LEFT JOIN ${anyRow} file ON stored.listed`;
+    ) stored LEFT JOIN (SELECT * FROM import_rows LIMIT 1) file ON stored.listed`;
 }
 
 /**
@@ -100,13 +109,16 @@ function diffOfVaryingRows(audience: Audience, job: ImportJob): string {
 }
 
 /** Fills `import_diff`. */
-export function findDifferences(
+export async function findDifferences(
   transaction: Transaction,
   audience: Audience,
   job: ImportJob,
   rowsVary: boolean,
 ): Promise<void> {
-  return withHashJoins(transaction, (rowsVary ? diffOfVaryingRows : diffOfList)(audience, job));
+  const diff = rowsVary
+    ? diffOfVaryingRows(audience, job)
+    : diffOfList(audience, job, await termsOfList(transaction));
+  await withHashJoins(transaction, diff);
 }
 
 /** In the order of the index that they will be looked up in. */
