@@ -17,7 +17,7 @@ const PATIENCE = { timeoutMs: 30 * 60_000, intervalMs: 500 };
 
 /** Xandr's pace of one upload a minute would be all that was measured. The rest is as in production. */
 const SETTINGS = {
-  FLIGHTLINE_UPLOAD_INTERVAL: '1s',
+  FLIGHTLINE_UPLOAD_INTERVAL: '500ms',
   FLIGHTLINE_JOB_POLL_INTERVAL: '250ms',
   FLIGHTLINE_SEGMENT_WARMUP: '0s',
   FLIGHTLINE_TOPIC_PARTITIONS: '',

@@ -25,7 +25,7 @@ export class ChangesConsumer {
     @InjectSettings() settings: EncoderSettings,
   ) {
     this.lapsesInXandr = settings.legacyFormat?.fields.includes('EXPIRATION') ?? true;
-    this.lingerMs = Math.min(settings.FLIGHTLINE_UPLOAD_INTERVAL / 10, LONGEST_LINGER_MS);
+    this.lingerMs = Math.min(settings.FLIGHTLINE_UPLOAD_INTERVAL / 4, LONGEST_LINGER_MS);
   }
 
   @Consume(membershipChanges)
