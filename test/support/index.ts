@@ -2,6 +2,7 @@ export { callApi, type ApiReply } from './api.js';
 export { ROOT, runCli, startCli, type CliResult, type Env } from './cli.js';
 export { eventually } from './eventually.js';
 export { useStack, useWorkspace } from './hooks.js';
+export { MEMORY_LIMIT_MB, peakMegabytes } from './memory.js';
 export { ServiceProcess } from './service-process.js';
 export { startStack, type Stack, type StackOptions } from './stack.js';
 export { createWorkspace, type Infrastructure, type Workspace } from './workspace.js';

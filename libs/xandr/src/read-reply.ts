@@ -23,7 +23,7 @@ function textOf(value: unknown): string | undefined {
 
 function parseBody(text: string): unknown {
   try {
-    return parseJson(text);
+    return parseJson(text, Infinity);
   } catch {
     return undefined;
   }

@@ -6,12 +6,12 @@ import {
   type Topic,
 } from '#contracts';
 import { eventually } from '../../support/eventually.js';
+import { peakMegabytes } from '../../support/memory.js';
 import type { ServiceProcess } from '../../support/service-process.js';
 import { startStack, type Stack } from '../../support/stack.js';
 import { Digest } from '../data/digest.js';
 import { AUDIENCES, memberLine } from '../data/events.js';
 import type { Bench } from './bench.js';
-import { peakMegabytes } from './usage.js';
 
 const PATIENCE = { timeoutMs: 30 * 60_000, intervalMs: 500 };
 

@@ -1,11 +1,11 @@
+import { MEMORY_LIMIT_MB } from '../../support/memory.js';
+
 export interface Figure {
   name: string;
   value: number;
   unit: string;
   target?: { atLeast: number } | { atMost: number };
 }
-
-const MEMORY_LIMIT_MB = 400;
 
 function isMet({ value, target }: Figure): boolean | undefined {
   return target && ('atLeast' in target ? value >= target.atLeast : value <= target.atMost);

@@ -25,10 +25,6 @@ export function cpuSeconds(pid: number): number {
   return ticks.reduce((sum, each) => sum + each, 0) / TICKS_PER_SECOND;
 }
 
-export function peakMegabytes(pid: number): number {
-  return (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) * 1024) / 1e6;
-}
-
 /** Runs the CLI as a whole process, and fails unless it succeeds. */
 export async function measureCli(
   args: string[],

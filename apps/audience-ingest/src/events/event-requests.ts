@@ -42,7 +42,10 @@ export class EventRequests {
   }
 
   private async store(request: IncomingMessage): Promise<EventsReply> {
-    const body = splitBody(await readBody(request, MAX_BODY_BYTES), request.headers['content-type']);
+    const bytes = await readBody(request, MAX_BODY_BYTES);
+    const type = request.headers['content-type'];
+    refuseTooMany(splitBody(bytes, type));
+    const body = splitBody(bytes, type);
     const reply: EventsReply = { accepted: 0, rejected: [] };
     await this.intake.accept(
       (arrivedUs) => this.batchesOf(body, arrivedUs, reply),
@@ -65,8 +68,7 @@ export class EventRequests {
   ): Generator<EventBatch> {
     let [batch, order] = [this.intake.newBatch(), 0];
     for (const item of items) {
-      if (++order > MAX_EVENTS)
-        throw new InvalidInput('too_large', `a request may hold ${MAX_EVENTS} events at most`);
+      order++;
       reply.accepted++;
       batch.check(
         { origin: 'http', arrivedUs, order },
@@ -80,6 +82,12 @@ export class EventRequests {
     }
     yield batch;
   }
+}
+
+/** Counted first: checking and storing half a million events, only to refuse them, would take a minute. */
+function refuseTooMany({ items }: SplitBody): void {
+  if (!Iterator.from(items).drop(MAX_EVENTS).next().done)
+    throw new InvalidInput('too_large', `a request may hold ${MAX_EVENTS} events at most`);
 }
 
 function refuseBrokenDocument({ rejects }: EventBatch, order: number): void {

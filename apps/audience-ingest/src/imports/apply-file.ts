@@ -12,7 +12,7 @@ import {
   findDifferences,
   type Difference,
 } from './diff-sql.js';
-import { isoOf, type SnapshotGuards } from './guards.js';
+import { isoOfUs, type SnapshotGuards } from './guards.js';
 import type { ImportJob } from './import-request.js';
 import type { StagedFile } from './stage-file.js';
 
@@ -71,7 +71,7 @@ async function recordSnapshot(
     throw new Problem(
       409,
       'same_as_of',
-      `a different snapshot as of ${isoOf(job.asOfUs)} has been taken; give this one a later --as-of`,
+      `a different snapshot as of ${isoOfUs(job.asOfUs)} has been taken; give this one a later --as-of`,
     );
   await transaction.execute('UPDATE audiences SET snapshot_us = $2 WHERE id = $1', [audience.id, job.asOfUs]);
   audience.snapshot_us = job.asOfUs;

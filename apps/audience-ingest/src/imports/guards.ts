@@ -8,7 +8,7 @@ const MAX_REJECTED_PERCENT = 5;
 /** The exporter's clock may run a little ahead of ours. */
 const CLOCK_SKEW_US = 60e6;
 
-export function isoOf(us: number): string {
+export function isoOfUs(us: number): string {
   return new Date(us / 1000).toISOString();
 }
 
@@ -16,7 +16,7 @@ export function isoOf(us: number): string {
 export function asOfUs(stated: string | undefined, nowUs: number): number {
   const us = stated === undefined ? nowUs : Date.parse(stated) * 1000;
   if (us < 0 || us > nowUs + CLOCK_SKEW_US)
-    throw new Problem(400, 'invalid_query', `as_of: must lie between 1970 and now, ${isoOf(nowUs)}`);
+    throw new Problem(400, 'invalid_query', `as_of: must lie between 1970 and now, ${isoOfUs(nowUs)}`);
   return Math.min(us, nowUs);
 }
 
@@ -35,13 +35,13 @@ export function checkAudience(
     throw new Problem(
       409,
       'older_than_snapshot',
-      `the audience has a snapshot as of ${isoOf(snapshot_us)}, which outranks this file, as of ${isoOf(asOfUs)}`,
+      `the audience has a snapshot as of ${isoOfUs(snapshot_us)}, which outranks this file, as of ${isoOfUs(asOfUs)}`,
     );
   if (mode !== 'remove' && pruned_us !== null && asOfUs <= pruned_us)
     throw new Problem(
       409,
       'too_old',
-      `removals up to ${isoOf(pruned_us)} have been forgotten, so a file as of ${isoOf(asOfUs)} could undo them`,
+      `removals up to ${isoOfUs(pruned_us)} have been forgotten, so a file as of ${isoOfUs(asOfUs)} could undo them`,
     );
 }
 

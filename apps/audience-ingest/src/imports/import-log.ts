@@ -1,7 +1,7 @@
 import type { ImportCounts, ImportRecord } from '#contracts';
 import { queryJson, sqlMigration, type Sql } from '#database';
 import type { Audience } from '../audiences/audience.js';
-import { isoOf } from './guards.js';
+import { isoOfUs } from './guards.js';
 import type { ImportJob } from './import-request.js';
 
 const KEPT_PER_AUDIENCE = 1000;
@@ -40,7 +40,7 @@ export async function logImport(
       job.mode,
       job.file_name,
       job.caller,
-      isoOf(job.asOfUs),
+      isoOfUs(job.asOfUs),
       added,
       removed,
       unchanged,

@@ -11,7 +11,7 @@ import { arrivalTimeUs } from '../events/arrived-event.js';
 import { Memberships } from '../memberships/memberships.js';
 import type { IngestSettings } from '../settings.js';
 import { applyFile } from './apply-file.js';
-import { asOfUs, checkAudience, isoOf, SnapshotGuards } from './guards.js';
+import { asOfUs, checkAudience, isoOfUs, SnapshotGuards } from './guards.js';
 import { logImport } from './import-log.js';
 import { readOptionsOf, type ImportJob, type ImportQuery } from './import-request.js';
 import { stageFile } from './stage-file.js';
@@ -92,7 +92,7 @@ export class Importer {
       audience: audienceKey,
       mode,
       dry_run,
-      as_of: isoOf(job.asOfUs),
+      as_of: isoOfUs(job.asOfUs),
       added: 0,
       removed: 0,
       unchanged: 0,

@@ -3,7 +3,7 @@ import { fromUserKey, type InvalidInput } from '#identity';
 import type { ArrivedEvent } from '../events/arrived-event.js';
 import type { NewReject } from './rejects.js';
 
-function isoOfMicroseconds(us: number): string {
+function exactIsoOfUs(us: number): string {
   const beyondMilliseconds = us % 1000 ? String(us % 1000).padStart(3, '0') : '';
   return new Date(Math.floor(us / 1000)).toISOString().replace('Z', `${beyondMilliseconds}Z`);
 }
@@ -21,7 +21,7 @@ function inputOf({
 }: AudienceEvent): EventInput {
   return {
     id,
-    occurred_at: occurredUs === undefined ? undefined : isoOfMicroseconds(occurredUs),
+    occurred_at: occurredUs === undefined ? undefined : exactIsoOfUs(occurredUs),
     action,
     audience,
     contact,

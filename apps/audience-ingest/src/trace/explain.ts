@@ -8,7 +8,7 @@ import { NO_FACT, supersedes, type Fact } from '../memberships/fact.js';
 /** A fact with the way by which it reaches the user. */
 type Lead = Fact & Pick<TracedFact, 'through' | 'contact'>;
 
-export function isoOf(ms: number): string {
+export function isoOfMs(ms: number): string {
   return new Date(ms).toISOString();
 }
 
@@ -17,9 +17,9 @@ function tracedFact({ through, contact, added, fact_us, source_id, expires_ms }:
     through,
     contact,
     action: added ? 'add' : 'remove',
-    occurred_at: fact_us > 0 ? isoOf(fact_us / 1000) : null,
+    occurred_at: fact_us > 0 ? isoOfMs(fact_us / 1000) : null,
     source_id,
-    expires_at: expires_ms === null ? null : isoOf(expires_ms),
+    expires_at: expires_ms === null ? null : isoOfMs(expires_ms),
   };
 }
 
@@ -39,7 +39,7 @@ function describe(lead: Lead, audience: Audience): string {
   if (lead.through === 'rule') return `contact ${quote(lead.contact)} matches the rule ${audience.rule}`;
   const subject = lead.through === 'contact' ? `contact ${quote(lead.contact)} was ` : '';
   const source = lead.source_id === null ? '' : ` by ${quote(lead.source_id)}`;
-  return `${subject}${lead.added ? 'added' : 'removed'}${source} at ${isoOf(lead.fact_us / 1000)}`;
+  return `${subject}${lead.added ? 'added' : 'removed'}${source} at ${isoOfMs(lead.fact_us / 1000)}`;
 }
 
 function whyNot(row: Membership, leads: Lead[], audience: Audience, consent: TracedConsent[]): string {
@@ -62,7 +62,7 @@ function whyNot(row: Membership, leads: Lead[], audience: Audience, consent: Tra
   const end =
     latest.expires_ms === null
       ? 'and left out of a later snapshot'
-      : `and lapsed at ${isoOf(latest.expires_ms)}`;
+      : `and lapsed at ${isoOfMs(latest.expires_ms)}`;
   return `${describe(latest, audience)}, ${end}`;
 }
 
@@ -83,7 +83,7 @@ export function explain(
     why: grant ? describe(grant, audience) : whyNot(row, leads, audience, consent),
     value: grant ? row.sent_value : null,
     expires_at: tracedFact(grant ?? { ...own, ...NO_FACT }).expires_at,
-    changed_at: row.sent_ms === null ? null : isoOf(row.sent_ms),
+    changed_at: row.sent_ms === null ? null : isoOfMs(row.sent_ms),
     reason: row.reason,
     facts: leads.map(tracedFact),
   };

@@ -9,7 +9,7 @@ import { readContactMemberships, readContacts, readLinks } from '../contacts/con
 import { newContact, traitsOf, usersOf } from '../contacts/contact.js';
 import { readMembershipsOfUsers } from '../memberships/membership-sql.js';
 import { candidateKeys } from './candidates.js';
-import { explain, factsOfContact, isoOf } from './explain.js';
+import { explain, factsOfContact, isoOfMs } from './explain.js';
 
 const name = z
   .string()
@@ -33,7 +33,7 @@ async function readConsentTrail(sql: Sql, subject: string): Promise<TracedConsen
   return rows.map((row) => ({
     state: row.state,
     through: row.subject === subject ? 'itself' : 'contact',
-    occurred_at: isoOf(row.fact_us / 1000),
+    occurred_at: isoOfMs(row.fact_us / 1000),
     source_id: row.source_id,
   }));
 }

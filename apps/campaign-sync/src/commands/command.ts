@@ -10,10 +10,13 @@ import {
   readManifests,
   type Validated,
 } from '#manifests';
+import { listOf } from '#service';
 import { parseObjectName } from './object-name.js';
 
 export const MAX_COMMAND_BYTES = 32 * 2 ** 20;
 const MAX_OBJECTS = 10_000;
+/** Reading YAML takes far more memory and time than reading JSON. */
+const MAX_TEXT_BYTES = 2 * 2 ** 20;
 const MAX_CLOCK_LEAD_MS = 5 * 60_000;
 const FAULTS_SHOWN = 20;
 
@@ -29,9 +32,7 @@ export const subjectSchema = z.strictObject({
     .union([z.array(z.unknown()).max(MAX_OBJECTS), z.string()])
     .describe('For apply: a list of manifests, or the text of a manifest file.')
     .nullish(),
-  objects: z
-    .array(z.string())
-    .max(MAX_OBJECTS)
+  objects: listOf(z.string(), MAX_OBJECTS)
     .describe('For delete and forget: names such as LineItem/11/spring.')
     .nullish(),
 });
@@ -63,8 +64,16 @@ function invalidManifests(findings: Finding[]): InvalidInput {
   return new InvalidInput('invalid_manifests', shown.join('\n'));
 }
 
+function readText(text: string): Validated {
+  if (Buffer.byteLength(text) <= MAX_TEXT_BYTES) return readManifests([{ name: 'manifests', text }]);
+  throw new InvalidInput(
+    'too_large',
+    `the text in "manifests" is larger than ${MAX_TEXT_BYTES} bytes; send a list instead`,
+  );
+}
+
 function readForms(input: unknown[] | string): Validated {
-  if (typeof input === 'string') return readManifests([{ name: 'manifests', text: input }]);
+  if (typeof input === 'string') return readText(input);
   const parsed = input.map((each) => parseManifest(each));
   return {
     manifests: parsed.flatMap(({ manifest }) => manifest ?? []),

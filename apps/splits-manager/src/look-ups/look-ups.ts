@@ -9,6 +9,7 @@ import {
   type SplitsPullReply,
 } from '#contracts';
 import { Database } from '#database';
+import { listOf } from '#service';
 import {
   type Directory,
   type Echoes,
@@ -34,8 +35,8 @@ const wantedSchema = z.object({
 });
 type Wanted = z.infer<typeof wantedSchema>;
 
-export const planRequestSchema = z.object({ line_items: z.array(wantedSchema).max(SPLITS_BATCH_SIZE) });
-export const pullRequestSchema = z.object({ line_item_ids: z.array(lineItemId).max(SPLITS_BATCH_SIZE) });
+export const planRequestSchema = z.object({ line_items: listOf(wantedSchema, SPLITS_BATCH_SIZE) });
+export const pullRequestSchema = z.object({ line_item_ids: listOf(lineItemId, SPLITS_BATCH_SIZE) });
 
 /** Stops at the first failure, so that an outage is not called a hundred times. */
 async function forEach<Item, Result>(
