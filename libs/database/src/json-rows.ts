@@ -9,6 +9,11 @@ export async function queryJson<Row>(sql: Sql, text: string, values?: unknown[])
   return result?.rows ?? [];
 }
 
+/** A `timestamptz` column under its own name, spelt as `Date.toISOString` would. */
+export function isoColumn(name: string): string {
+  return `to_char(${name} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') AS ${name}`;
+}
+
 /** Writes objects whose properties are the table's columns. `table` and `key` must not be users' text. */
 export async function upsertRows<Row extends object>(
   sql: Sql,

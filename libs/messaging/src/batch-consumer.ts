@@ -52,7 +52,7 @@ export class BatchConsumer {
   private async supervise(): Promise<void> {
     while (!this.stopping.signal.aborted) {
       await this.consume().catch((error: unknown) =>
-        this.pauseAfter(error, 'consumer lost Kafka; reconnecting'),
+        this.pauseAfter(error, 'cannot read the topic; trying again'),
       );
     }
   }

@@ -1,10 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { runCli, type CliOptions, type CliResult } from '../../support/cli.js';
+import { peakIn } from '../../support/memory.js';
 
 /** Linux reports CPU time in hundredths of a second, whatever its own tick. */
 const TICKS_PER_SECOND = 100;
 
-const REPORT_PEAK = "process.on('exit',()=>console.error('peak_kb',process.resourceUsage().maxRSS))";
+/** Not `resourceUsage`, which also counts the process that this one was forked from. */
+const REPORT_PEAK =
+  "process.on('exit',()=>console.error(process.getBuiltinModule('fs').readFileSync('/proc/self/status','utf8')))";
 
 /** The fields of /proc/PID/stat that follow the command's name. None if the process has gone. */
 function statOf(pid: number | string): number[] {
@@ -36,5 +39,5 @@ export async function measureCli(
   const seconds = (performance.now() - startedAt) / 1000;
   if (result.code !== 0)
     throw new Error(`flightline ${args[0]} ended with ${result.code}:\n${result.stderr}`);
-  return { ...result, seconds, megabytes: (Number(/peak_kb (\d+)/.exec(result.stderr)![1]) * 1024) / 1e6 };
+  return { ...result, seconds, megabytes: peakIn(result.stderr) };
 }

@@ -1,5 +1,5 @@
 import type { ImportCounts, ImportRecord } from '#contracts';
-import { queryJson, sqlMigration, type Sql } from '#database';
+import { isoColumn, queryJson, sqlMigration, type Sql } from '#database';
 import type { Audience } from '../audiences/audience.js';
 import { isoOfUs } from './guards.js';
 import type { ImportJob } from './import-request.js';
@@ -57,8 +57,9 @@ export async function logImport(
 export function listImports(sql: Sql, audience: Audience): Promise<ImportRecord[]> {
   return queryJson(
     sql,
-    `SELECT id, mode, file_name, caller, as_of, finished_at, added, removed, unchanged, rejected
-     FROM imports WHERE audience_id = $1 ORDER BY finished_at DESC`,
+    `SELECT id, mode, file_name, caller, ${isoColumn('as_of')}, ${isoColumn('finished_at')},
+       added, removed, unchanged, rejected
+     FROM imports WHERE audience_id = $1 ORDER BY imports.finished_at DESC`,
     [audience.id],
   );
 }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { SourceDefinition } from '#contracts';
 import { sourceSchema, type SourceManifest } from '#crm-sources';
-import { Database, queryJson } from '#database';
+import { Database, isoColumn, queryJson } from '#database';
 import { Log } from '#service';
 import type { Counts } from './tally.js';
 
@@ -44,7 +44,7 @@ export class SourceStore {
   list(name: string | null = null): Promise<StoredSource[]> {
     return queryJson<StoredSource>(
       this.database,
-      `SELECT name, version, manifest::json, accepted, ignored, rejected, last_event_at FROM sources
+      `SELECT name, version, manifest::json, accepted, ignored, rejected, ${isoColumn('last_event_at')} FROM sources
        WHERE manifest IS NOT NULL AND ($1::text IS NULL OR name = $1) ORDER BY name`,
       [name],
     );

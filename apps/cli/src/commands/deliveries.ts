@@ -12,7 +12,7 @@ function fileId(text: string): number {
   return Number(text);
 }
 
-function percent(share: number | null | undefined): string | undefined {
+export function percent(share: number | null | undefined): string | undefined {
   return share == null ? undefined : `${(share * 100).toFixed(1)}%`;
 }
 

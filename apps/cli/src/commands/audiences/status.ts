@@ -1,7 +1,7 @@
 import type { AudiencesReply, DeliveriesStatus, SessionStatus } from '#contracts';
 import { connect } from '../../api.js';
 import { EXIT, formatTable, print, printJson, warn } from '../../output.js';
-import { formatJobs } from '../deliveries.js';
+import { formatJobs, percent } from '../deliveries.js';
 
 interface SourceStatus {
   name: string;
@@ -58,7 +58,7 @@ function deliveryLines({
       `The oldest change that Xandr has not confirmed dates from ${oldest_undelivered_at}.`,
     files.failed > 0 && `FAILED files: ${files.failed}; see \`flightline deliveries --status failed\`.`,
     paused && `Uploads are paused until ${paused.until}: ${paused.reason}`,
-    match_rate !== null && `Match rate over the last 24 hours: ${(match_rate * 100).toFixed(1)}%.`,
+    match_rate !== null && `Match rate over the last 24 hours: ${percent(match_rate)}.`,
   ].filter((line) => typeof line === 'string');
 }
 

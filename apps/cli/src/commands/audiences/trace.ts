@@ -104,6 +104,6 @@ export async function trace(id: string | undefined, options: TraceOptions): Prom
     sections.push(['Xandr confirms jobs, not single users: it may not have known this one.']);
   print(
     sections.map((lines) => lines.join('\n')).join('\n\n') ||
-      'Nothing is stored under that name. Write other types as ifa:TYPE:ID, external:MEMBER:ID or eid:SOURCE:ID, and see `flightline rejects`.',
+      'Nothing is stored under that name. Write other types as ifa:TYPE:ID, external:MEMBER:ID or eid:SOURCE:ID, and see `flightline rejects`. An add that is older than the latest snapshot leaves no trace.',
   );
 }
