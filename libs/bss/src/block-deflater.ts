@@ -6,7 +6,7 @@ const OUTPUT_BYTES = 1024 * 1024;
 
 /**
  * Deflates blocks in turn on the thread pool, each without regard to those before it. One zlib stream serves
- * them all: only a full garbage collection frees one, and a stream for each block took a tenth longer.
+ * them all: only a full garbage collection frees one, and a stream for each block doubles those.
  */
 export class BlockDeflater {
   private readonly stream = createDeflateRaw({
@@ -20,7 +20,13 @@ export class BlockDeflater {
 
   deflate(block: Buffer): Promise<Buffer> {
     return new Promise((resolve, reject) => {
-      this.stream.write(block, (error) => (error ? reject(error) : resolve(this.stream.read() as Buffer)));
+      this.stream.write(block, (error) => (error ? reject(error) : resolve(this.takeOutput())));
     });
+  }
+
+  private takeOutput(): Buffer {
+    const pieces: Buffer[] = [];
+    while (this.stream.readableLength > 0) pieces.push(this.stream.read() as Buffer);
+    return pieces.length === 1 ? pieces[0]! : Buffer.concat(pieces);
   }
 }

@@ -67,7 +67,7 @@ export class MembershipWrites {
 
   add({ write, next }: Decision, stored: StoredMembership | undefined): void {
     if (write === 'none') return;
-    // With a new due time the row needs new index entries anyway, and then a delete and a copy cost half as much.
+    // With a new due time the row needs new index entries anyway, and then a delete and a copy cost less.
     if (write === 'update' && next.due_ms === stored!.row.due_ms) return void this.updated.push(next);
     if (stored) this.deleted.push(stored.ctid);
     if (write !== 'delete') this.inserted.push(next);

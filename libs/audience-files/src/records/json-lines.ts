@@ -65,8 +65,10 @@ export async function* readJsonLines(
   for await (const block of blocks) {
     const batch = new Batch();
     batch.encoded = options.encoded ? transcodeLines(block, options.memberId) : undefined;
-    if (batch.encoded) row += batch.rows = batch.encoded.records;
-    else await parseBlock(block, batch);
+    if (batch.encoded) {
+      batch.rows = batch.encoded.records;
+      row += batch.rows;
+    } else await parseBlock(block, batch);
     yield batch;
   }
 }
