@@ -29,7 +29,10 @@ export const commandId = z
 export const subjectSchema = z.strictObject({
   action: z.enum(COMMAND_ACTIONS).default('apply'),
   manifests: z
-    .union([z.array(z.unknown()).max(MAX_OBJECTS), z.string()])
+    .union(
+      [z.array(z.unknown()).max(MAX_OBJECTS), z.string()],
+      `must be a list of at most ${MAX_OBJECTS} items, or text`,
+    )
     .describe('For apply: a list of manifests, or the text of a manifest file.')
     .nullish(),
   objects: listOf(z.string(), MAX_OBJECTS)
