@@ -25,16 +25,19 @@ export function reportOf(audience: Audience): AudienceReply {
 export class AudienceReports {
   constructor(private readonly database: Database) {}
 
-  async list(): Promise<AudiencesReply> {
-    // Read first, so that "nothing waiting" also vouches for the counts read after it.
-    const [backlog] = await queryJson<Omit<AudiencesReply, 'audiences'>>(
-      this.database,
-      `SELECT (SELECT coalesce(sum(size), 0) FROM inbox) AS events_waiting,
-              (SELECT coalesce(sum(messages), 0) FROM outbox) + (SELECT count(*) FROM resends) AS messages_waiting,
-              (SELECT count(*) FROM rejects) AS rejects`,
-    );
-    const audiences = await this.database.manager.find(Audience, { order: { key: 'ASC' } });
-    return { audiences: audiences.map(reportOf), ...backlog! };
+  /** From one snapshot, or a rule could show as evaluated while its last changes do not yet show as waiting. */
+  list(): Promise<AudiencesReply> {
+    return this.database.transaction(async (transaction) => {
+      await transaction.execute('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY');
+      const [backlog] = await queryJson<Omit<AudiencesReply, 'audiences'>>(
+        transaction,
+        `SELECT (SELECT coalesce(sum(size), 0) FROM inbox) AS events_waiting,
+                (SELECT coalesce(sum(messages), 0) FROM outbox) + (SELECT count(*) FROM resends) AS messages_waiting,
+                (SELECT count(*) FROM rejects) AS rejects`,
+      );
+      const audiences = await transaction.manager.find(Audience, { order: { key: 'ASC' } });
+      return { audiences: audiences.map(reportOf), ...backlog! };
+    });
   }
 
   find(key: string): Promise<Audience | null> {
