@@ -1,4 +1,4 @@
-import { type CreativeManifest, newCreativeFaults, writableFields } from '#manifests';
+import { type CreativeManifest, newCreativeFaults } from '#manifests';
 import { ARTWORK_FIELDS, artworkFor, templateFor } from '../creatives/artwork.js';
 import { auditWarnings, obstacleOf } from '../creatives/audit.js';
 import { describeRequest } from '../fields/describe.js';
@@ -9,9 +9,9 @@ import { creatives, lineItems } from '../observing/listing.js';
 import type { Desired } from '../observing/world.js';
 import { checkCreation, findCoded } from '../planning/coded-objects.js';
 import { declaredFields } from '../planning/declared-fields.js';
-import { refuseIfUsed } from '../planning/in-use.js';
+import { deleteIfUnused } from '../planning/in-use.js';
 import type { ObjectPlan } from '../planning/step.js';
-import { createStep, deleteStep, type Place, updateSteps } from '../planning/writes.js';
+import { createStep, type Place, updateSteps } from '../planning/writes.js';
 import type { Kind } from './kind.js';
 
 type Creative = Desired<CreativeManifest>;
@@ -87,25 +87,15 @@ export const creative: Kind<CreativeManifest> = {
 
   planDeletion(desired, world) {
     const { advertiser_id } = desired.manifest;
-    const current = findCoded(desired, world.seen(creatives(advertiser_id)));
+    const listing = creatives(advertiser_id);
+    const current = findCoded(desired, world.seen(listing));
     if (!current) return { exists: false, steps: [] };
-    const users = world
+    const lineItemIds = world
       .seen(lineItems(advertiser_id))
       .all()
-      .filter((item) => creativesOf(item).some(({ id }) => Number(id) === current.id));
-    const place: Place = {
-      ...placeOf(desired, 'delete'),
-      phase: 'shrink',
-      needs: refuseIfUsed(
-        users.map(({ id }) => id),
-        'could stop serving',
-        world,
-      ),
-    };
-    return {
-      exists: true,
-      xandrId: current.id,
-      steps: [deleteStep(place, current, writableFields('Creative', current))],
-    };
+      .filter((item) => creativesOf(item).some(({ id }) => Number(id) === current.id))
+      .map(({ id }) => id);
+    const use = { lineItemIds, harm: 'could stop serving' };
+    return deleteIfUnused({ subject: 'Creative', listing }, current, use, world);
   },
 };

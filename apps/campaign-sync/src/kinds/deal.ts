@@ -1,13 +1,13 @@
-import { type DealManifest, newDealFaults, writableFields } from '#manifests';
+import { type DealManifest, newDealFaults } from '#manifests';
 import { describeRequest } from '../fields/describe.js';
 import { type Fields, hasFields, listOf, omitFields, type XandrObject } from '../fields/fields.js';
 import { patchFor } from '../fields/patch.js';
 import { deals } from '../observing/listing.js';
 import { checkCreation, findCoded, refuseIfFixed } from '../planning/coded-objects.js';
 import { declaredFields } from '../planning/declared-fields.js';
-import { refuseIfUsed } from '../planning/in-use.js';
+import { deleteIfUnused } from '../planning/in-use.js';
 import type { Phase, Step } from '../planning/step.js';
-import { createStep, deleteStep, updateSteps } from '../planning/writes.js';
+import { createStep, updateSteps } from '../planning/writes.js';
 import type { Kind } from './kind.js';
 
 const place = { phase: 'definitions', subject: 'Deal', listing: deals } as const;
@@ -50,21 +50,9 @@ export const deal: Kind<DealManifest> = {
   planDeletion(desired, world) {
     const current = findCoded(desired, world.seen(deals));
     if (!current) return { exists: false, steps: [] };
-    const needs = refuseIfUsed(
-      listOf<unknown>(current.line_item_ids).map(Number),
-      'could stop serving',
-      world,
-    );
+    const lineItemIds = listOf<unknown>(current.line_item_ids).map(Number);
     return {
-      exists: true,
-      xandrId: current.id,
-      steps: [
-        deleteStep(
-          { ...place, key: 'delete', phase: 'shrink', needs },
-          current,
-          writableFields('Deal', current),
-        ),
-      ],
+      ...deleteIfUnused(place, current, { lineItemIds, harm: 'could stop serving' }, world),
       notes: ["The buyer's campaigns that target it stop serving, for good."],
     };
   },

@@ -1,4 +1,4 @@
-import { type InventoryListManifest, writableFields } from '#manifests';
+import type { InventoryListManifest } from '#manifests';
 import { describeRequest } from '../fields/describe.js';
 import type { XandrObject } from '../fields/fields.js';
 import { patchFor } from '../fields/patch.js';
@@ -10,9 +10,9 @@ import { inventoryItems, inventoryLists } from '../observing/listing.js';
 import type { Desired, World } from '../observing/world.js';
 import { checkCreation, refuseIfFixed } from '../planning/coded-objects.js';
 import { declaredFields } from '../planning/declared-fields.js';
-import { refuseIfUsed } from '../planning/in-use.js';
+import { deleteIfUnused } from '../planning/in-use.js';
 import { KNOWN_LATER, type Step } from '../planning/step.js';
-import { createStep, deleteStep, updateSteps } from '../planning/writes.js';
+import { createStep, updateSteps } from '../planning/writes.js';
 import type { Kind } from './kind.js';
 
 type List = Desired<InventoryListManifest>;
@@ -74,18 +74,7 @@ export const inventoryList: Kind<InventoryListManifest> = {
   planDeletion(list, world) {
     const current = findList(list, world);
     if (!current) return { exists: false, steps: [] };
-    const needs = refuseIfUsed(usersOf(current, world), 'would serve where it keeps them out', world);
-    return {
-      exists: true,
-      xandrId: current.id,
-      steps: [
-        deleteStep(
-          { ...place, key: 'delete', phase: 'shrink', needs },
-          current,
-          writableFields('InventoryList', current),
-        ),
-      ],
-      notes: ['Its items go with it, for good.'],
-    };
+    const use = { lineItemIds: usersOf(current, world), harm: 'would serve where it keeps them out' };
+    return { ...deleteIfUnused(place, current, use, world), notes: ['Its items go with it, for good.'] };
   },
 };
