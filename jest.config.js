@@ -10,6 +10,13 @@ const shared = {
   modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/.cache', '<rootDir>/.nx'],
 };
 
+const unit = {
+  ...shared,
+  displayName: 'unit',
+  testMatch: ['<rootDir>/{apps,libs}/**/*.test.ts'],
+  testEnvironment: '<rootDir>/test/support/unit-environment.mjs',
+};
+
 // Suites named *.slow.test.ts are left out, unless they alone are asked for.
 const slow = Boolean(process.env.FLIGHTLINE_TEST_SLOW);
 
@@ -19,7 +26,7 @@ export default {
   testSequencer: '<rootDir>/test/support/sequencer.mjs',
   workerIdleMemoryLimit: '1GB',
   projects: [
-    ...(slow ? [] : [{ ...shared, displayName: 'unit', testMatch: ['<rootDir>/{apps,libs}/**/*.test.ts'] }]),
+    ...(slow ? [] : [unit]),
     {
       ...shared,
       displayName: 'system',

@@ -10,17 +10,19 @@ const isObject = (value: any) => typeof value === 'object' && value !== null && 
 
 // Fields that no schema knows, at any depth.
 const inventedName = fc.constantFrom('x_a', 'x_b', 'x_c');
+// Without a cap at the number of keys there are, most of the time goes to drawing repeats.
+const DISTINCT = { maxKeys: 3, noNullPrototype: true };
 const { invented } = fc.letrec<any>((tie) => ({
   invented: fc.oneof(
     { maxDepth: 2 },
     fc.oneof(fc.nat(9), fc.boolean(), fc.constantFrom('a', 'b')),
-    fc.dictionary(inventedName, tie('invented'), { minKeys: 1, noNullPrototype: true }),
+    fc.dictionary(inventedName, tie('invented'), { ...DISTINCT, minKeys: 1 }),
     fc.array(fc.nat(9), { minLength: 1, maxLength: 2 }),
   ),
 }));
 const some = (fields: object, requiredKeys: string[] = []) =>
   fc.record(fields as any, { requiredKeys, noNullPrototype: true });
-const inventions = fc.dictionary(inventedName, invented, { noNullPrototype: true });
+const inventions = fc.dictionary(inventedName, invented, DISTINCT);
 
 /** One shape gives both what Xandr holds, with inventions in every object, and an edit that names some of it. */
 function shapes(side: 'held' | 'edit') {
@@ -34,6 +36,7 @@ function shapes(side: 'held' | 'edit') {
     fc.uniqueArray(object({ [key]: fc.constantFrom(...keys), ...fields }, [key]), {
       selector: (entry: any) => entry[key],
       minLength,
+      maxLength: keys.length,
     });
   const [number, action] = [fc.integer({ min: 1, max: 4 }), fc.constantFrom('include', 'exclude')];
   const subflights = list('name', ['early', 'late'], { daily_budget: number });
@@ -135,8 +138,9 @@ function expected(held: any, edit: any) {
       ? Object.entries(value).flatMap(([name, inner]) => lists(inner, path ? `${path}.${name}` : name))
       : [];
   };
+  const declaredLists = lists(edit);
   const isDropped = (path: string) =>
-    lists(edit).some(
+    declaredLists.some(
       (list) =>
         path.startsWith(`${list}[`) && !declared.has(path.slice(0, path.indexOf(']', list.length) + 1)),
     );
