@@ -2,7 +2,7 @@ import { Analytics } from '@segment/analytics-node';
 import RudderAnalytics from '@rudderstack/rudder-sdk-node';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { crmEvents } from '#contracts';
-import { add, at, ingestHelpers, xandr } from '../ingest/ingest-helpers.js';
+import { add, at, identify, ingestHelpers, join, xandr } from '../ingest/ingest-helpers.js';
 import { eventually, useStack } from '../support/index.js';
 import { declare } from './consent-rig.js';
 
@@ -13,13 +13,6 @@ const stack = useStack({
 });
 const { send, membersOf, settled } = ingestHelpers(stack);
 
-const identify = (contact, ids, fields = {}) => ({
-  action: 'identify',
-  contact,
-  ids: ids?.map(xandr),
-  ...fields,
-});
-const join = (contact, audience, fields = {}) => ({ action: 'add', contact, audience, ...fields });
 const inHours = (hours) => ({ occurred_at: new Date(Date.now() + hours * 3_600_000).toISOString() });
 const trace = async (body) => (await stack.api('POST', '/v1/trace', body)).body;
 async function call(...calls) {

@@ -1,33 +1,17 @@
 import { describe, expect, test } from '@jest/globals';
-import { audienceDefinitions, segmentAdoptions } from '#contracts';
+import { segmentAdoptions } from '#contracts';
+import { defineAudience } from '../audiences/delivery-steps.js';
 import { eventually, useStack } from '../support/index.js';
-import { add, at, ingestHelpers, remove, xandr } from './ingest-helpers.js';
+import { add, at, identify, ingestHelpers, join, remove, xandr } from './ingest-helpers.js';
 
 const stack = useStack({ services: ['audience-ingest'] });
 const { send, changesOf, membersOf, settled } = ingestHelpers(stack);
 
-const identify = (contact, ids, fields = {}) => ({
-  action: 'identify',
-  contact,
-  ids: ids?.map(xandr),
-  ...fields,
-});
-const join = (contact, audience, fields = {}) => ({ action: 'add', contact, audience, ...fields });
 const leave = (contact, audience, fields = {}) => ({ action: 'remove', contact, audience, ...fields });
 
 let version = 0;
 async function define(key, fields) {
-  const definition = {
-    id: `d${++version}`,
-    key,
-    version,
-    name: null,
-    ttl_minutes: null,
-    segment_id: null,
-    where: null,
-    ...fields,
-  };
-  await stack.produce(audienceDefinitions, [{ key, value: audienceDefinitions.codec.encode(definition) }]);
+  await defineAudience(stack, key, ++version, { id: `d${version}`, ...fields });
   await eventually(async () =>
     expect((await stack.api('GET', `/v1/audiences/${key}`)).body.version).toBe(version),
   );

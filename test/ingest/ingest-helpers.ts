@@ -16,6 +16,14 @@ export function remove(audience: string, id: Id, fields: object = {}): object {
   return { action: 'remove', audience, ids: [xandr(id)], ...fields };
 }
 
+export function identify(contact: string, ids?: Id[], fields: object = {}): object {
+  return { action: 'identify', contact, ids: ids?.map(xandr), ...fields };
+}
+
+export function join(contact: string, audience: string, fields: object = {}): object {
+  return { action: 'add', contact, audience, ...fields };
+}
+
 /** A time in the last hour; a higher `second` is later. */
 export function at(second: number): { occurred_at: string } {
   return { occurred_at: new Date(STARTED_MS + second * 1000).toISOString() };

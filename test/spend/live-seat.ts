@@ -65,3 +65,13 @@ export async function untilFirstRunHasEnded(stack: Stack): Promise<void> {
       (await stack.sql('SELECT FROM campaign_sync.spend_state WHERE finished_at IS NOT NULL')).length > 0,
   );
 }
+
+/** Phones get 70%, and the default split the rest. */
+export async function seedSplits(sandbox: SandboxClient, lineItemId: number): Promise<void> {
+  const common = { allocation_strategy: 'unconstrained' };
+  const conditions = [{ field: 'device_type', operator: 'in', value: ['phone'] }];
+  await sandbox.console('PUT', `/budget-splitter/${lineItemId}/splits`, [
+    { ...common, name: 'Phones', order: 1, allocation_percent: 70, conditions },
+    { ...common, name: 'Default', order: 2, allocation_percent: 30, is_default: true },
+  ]);
+}

@@ -2,7 +2,16 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import { parse } from 'csv-parse/sync';
 import { campaignSpend } from '#contracts';
 import { eventually, useStack } from '../support/index.js';
-import { dayFromNow, HOUR, run, seedLiveLineItem, SPEND, steadyDelay, untilFetched } from './live-seat.js';
+import {
+  dayFromNow,
+  HOUR,
+  run,
+  seedLiveLineItem,
+  seedSplits,
+  SPEND,
+  steadyDelay,
+  untilFetched,
+} from './live-seat.js';
 
 const delay = steadyDelay(2);
 const stack = useStack({
@@ -47,17 +56,7 @@ beforeAll(async () => {
   await seed('daily', { budget: { daily_budget_imps: 24_000 } });
   await seed('paused');
   await stack.sandbox.edit('insertion-order', ids.paused.order, { state: 'inactive' });
-  const common = { allocation_strategy: 'unconstrained' };
-  await stack.sandbox.console('PUT', `/budget-splitter/${ids.even.item}/splits`, [
-    {
-      ...common,
-      name: 'Phones',
-      order: 1,
-      allocation_percent: 70,
-      conditions: [{ field: 'device_type', operator: 'in', value: ['phone'] }],
-    },
-    { ...common, name: 'Default', order: 2, allocation_percent: 30, is_default: true },
-  ]);
+  await seedSplits(stack.sandbox, ids.even.item);
 });
 
 test('a seat that may not run reports says so once, and is not asked for any', async () => {

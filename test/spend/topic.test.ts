@@ -7,6 +7,7 @@ import {
   HOUR,
   run,
   seedLiveLineItem,
+  seedSplits,
   startRun,
   steadyDelay,
   untilFetched,
@@ -47,17 +48,7 @@ const exact = (totals) =>
   beforeAll(async () => {
     await untilFirstRunHasEnded(stack);
     const { item } = await seedLiveLineItem(stack.sandbox, 'split');
-    const common = { allocation_strategy: 'unconstrained' };
-    await stack.sandbox.console('PUT', `/budget-splitter/${item}/splits`, [
-      {
-        ...common,
-        name: 'Phones',
-        order: 1,
-        allocation_percent: 70,
-        conditions: [{ field: 'device_type', operator: 'in', value: ['phone'] }],
-      },
-      { ...common, name: 'Default', order: 2, allocation_percent: 30, is_default: true },
-    ]);
+    await seedSplits(stack.sandbox, item);
     await seedLiveLineItem(stack.sandbox, 'euros', {
       currency: 'EUR',
       timezone: 'Europe/Berlin',
