@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { SandboxClient } from '#apps/xandr-sandbox';
+import { freePort } from '#local-stack';
 import { expectConsoleAt } from '../console/served.js';
 import { callApi, eventually, ROOT, runCli, startCli } from '../support/index.js';
 import { isRunning, listeningAddresses, nameOf, treeOf } from './process-tree.js';
@@ -165,5 +166,15 @@ const allEnded = (pids) => eventually(() => expect(pids.filter(isRunning).map(na
     const { code, stderr } = await runCli(['up', '--port', '0', '--data-dir', dataDir], { ...options, env });
     expect(code).toBe(1);
     expect(stderr).toMatch(/holds what was sent to the built-in sandbox: choose another --data-dir/);
+  });
+
+  test("the sandbox's segments are never filled through a bucket", async () => {
+    const env = {
+      ...options.env,
+      FLIGHTLINE_BSS_TRANSPORT: 's3',
+      FLIGHTLINE_BSS_S3_ENDPOINT: `http://127.0.0.1:${await freePort()}`,
+    };
+    const { code, stderr } = await runCli(['up', '--port', '0', '--data-dir', dataDir], { ...options, env });
+    expect([code, stderr]).toEqual([1, expect.stringContaining("the built-in sandbox's segment IDs")]);
   });
 });

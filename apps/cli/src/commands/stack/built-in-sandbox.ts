@@ -64,3 +64,12 @@ export async function assertSameXandr(dataDir: string, env: NodeJS.ProcessEnv): 
   if (before === now) return;
   throw new Error(`${dataDir} holds what was sent to ${before}: choose another --data-dir to use ${now}.`);
 }
+
+/** Xandr would take the sandbox's segment IDs for those of real segments. */
+export function refuseBucketBesideSandbox(env: NodeJS.ProcessEnv): void {
+  if (env.XANDR_API_URL || env.FLIGHTLINE_BSS_TRANSPORT !== 's3') return;
+  throw new Error(
+    "FLIGHTLINE_BSS_TRANSPORT=s3 would send the built-in sandbox's segment IDs to your bucket: " +
+      "unset it, or set XANDR_API_URL to the bucket's seat",
+  );
+}

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import * as local from '#local-stack';
 import { startServices } from '#service';
 import { warn } from '../../output.js';
-import { assertSameXandr, startBuiltInSandbox } from './built-in-sandbox.js';
+import { assertSameXandr, refuseBucketBesideSandbox, startBuiltInSandbox } from './built-in-sandbox.js';
 import type { Lifetime } from './lifetime.js';
 import { loadServices } from './services.js';
 
@@ -31,6 +31,7 @@ export async function startLocalDeployment(
 ): Promise<LocalDeployment> {
   const { dataDir } = options;
   const given = Object.fromEntries(Object.entries(options.env).filter(([, value]) => value));
+  refuseBucketBesideSandbox(given);
   const port = options.port || (await local.freePort());
   await local.assertPortFree(port, 'stop what listens there, or choose another with --port');
   lifetime.defer(await local.lockDataDirectory(dataDir));
