@@ -9,7 +9,8 @@ import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
 import { freePort, startKafka } from '#local-stack';
 import { BatchConsumer } from '#messaging';
-import { createIdentity } from '../deploy/secured-infrastructure.js';
+import { createIdentity, startSecuredPostgres } from '../deploy/secured-infrastructure.js';
+import { followPage } from '../docs/follow-page.js';
 import { createWorkspace, eventually, runCli } from '../support/index.js';
 import { consumeUpTo, kafkaOf, librdkafka, newTopic } from './clients.js';
 import { startSilentProxy } from './silent-proxy.js';
@@ -17,10 +18,10 @@ import { startSilentProxy } from './silent-proxy.js';
 const CLIENT = { id: 'flightline', secret: 'hunter: 2/+' };
 const TOKEN_LIFE_S = 20;
 const BATCH_HEADER_BYTES = 61;
-let dir, broker, issuer, workspace, identity, proxy, tokenUrl, oauthBrokers, tlsBrokers;
+let dir, broker, issuer, workspace, identity, proxy, tokenUrl, oauthBrokers, tlsBrokers, hostedBrokers;
 let issued = 0;
 
-/** A token's audience is the scope that was asked for. */
+/** A token's audience is the scope that was asked for, if any was. */
 async function startIssuer(privateKey) {
   const server = createServer(async (request, response) => {
     const form = new URLSearchParams(await text(request));
@@ -31,7 +32,7 @@ async function startIssuer(privateKey) {
         .writeHead(401)
         .end(JSON.stringify({ error: 'invalid_client', error_description: given }));
     issued++;
-    const token = new SignJWT({ sub: CLIENT.id, aud: form.get('scope'), iss: 'issuer' })
+    const token = new SignJWT({ sub: CLIENT.id, aud: form.get('scope') ?? 'kafka', iss: 'issuer' })
       .setProtectedHeader({ alg: 'RS256', kid: 'one' })
       .setIssuedAt()
       .setExpirationTime(`${TOKEN_LIFE_S}s`);
@@ -55,8 +56,13 @@ beforeAll(async () => {
   const hiddenPort = await freePort();
   proxy = await startSilentProxy(hiddenPort);
   [oauthBrokers, tlsBrokers] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
-  const open = `OAUTH://${oauthBrokers},TLS://${tlsBrokers}`;
+  hostedBrokers = `127.0.0.1:${await freePort()}`;
+  const open = `OAUTH://${oauthBrokers},TLS://${tlsBrokers},HOSTED://${hostedBrokers}`;
   const security = 'org.apache.kafka.common.security.oauthbearer';
+  const validating = (listener) => ({
+    [`listener.name.${listener}.oauthbearer.sasl.jaas.config`]: `${security}.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker";`,
+    [`listener.name.${listener}.oauthbearer.sasl.server.callback.handler.class`]: `${security}.OAuthBearerValidatorCallbackHandler`,
+  });
   broker = await startKafka({
     dir: join(dir, 'kafka'),
     env: { ...process.env, JAVA_TOOL_OPTIONS: `-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls=${keySet}` },
@@ -64,13 +70,13 @@ beforeAll(async () => {
       listeners: `${listeners},${open},PROXIED://127.0.0.1:${hiddenPort}`,
       'advertised.listeners': `${listeners},${open},PROXIED://127.0.0.1:${proxy.port}`,
       'listener.security.protocol.map':
-        'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,OAUTH:SASL_PLAINTEXT,TLS:SSL,PROXIED:PLAINTEXT',
+        'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,OAUTH:SASL_PLAINTEXT,TLS:SSL,HOSTED:SASL_SSL,PROXIED:PLAINTEXT',
       'ssl.keystore.type': 'PEM',
       'ssl.keystore.key': readFileSync(identity.key, 'utf8'),
       'ssl.keystore.certificate.chain': readFileSync(identity.certificate, 'utf8'),
       'sasl.enabled.mechanisms': 'OAUTHBEARER',
-      'listener.name.oauth.oauthbearer.sasl.jaas.config': `${security}.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker";`,
-      'listener.name.oauth.oauthbearer.sasl.server.callback.handler.class': `${security}.OAuthBearerValidatorCallbackHandler`,
+      ...validating('oauth'),
+      ...validating('hosted'),
       'sasl.oauthbearer.jwks.endpoint.url': keySet,
       'sasl.oauthbearer.expected.audience': 'kafka',
       'sasl.oauthbearer.expected.issuer': 'issuer',
@@ -140,6 +146,29 @@ describe('OAUTHBEARER', () => {
     expect(issued - before).toBeLessThan(8);
   });
 });
+
+test('the guide "Run on managed Postgres and Kafka" works as typed, with hosts of our own', async () => {
+  const postgres = await startSecuredPostgres(join(dir, 'postgres'), identity);
+  const { password, host, pathname } = new URL(postgres.url);
+  try {
+    const typed = await followPage('docs/guides/managed-services.md', {
+      // The guide's broker has a certificate from an authority that the system knows.
+      env: { NODE_EXTRA_CA_CERTS: identity.certificate },
+      own: {
+        'pa%2Fss@pooler.example.com:6432/flightline': `${password}@${host}${pathname}`,
+        '/etc/flightline/database-ca.pem': identity.certificate,
+        'kafka.example.com:9092': hostedBrokers,
+        'https://login.example.com/oauth2/token': tokenUrl,
+        'YOUR-SECRET': `'${CLIENT.secret}'`,
+      },
+    });
+    const listed = typed.at(-1).output.match(/^test-\S+/gm);
+    expect(listed.length).toBeGreaterThan(10);
+    expect(await workspace.administer((admin) => admin.listTopics())).toEqual(expect.arrayContaining(listed));
+  } finally {
+    await postgres.stop();
+  }
+}, 300_000);
 
 test('a certificate from an unknown authority names the setting', async () => {
   const env = { ...workspace.env, KAFKA_BROKERS: tlsBrokers, KAFKA_SSL: 'true' };
