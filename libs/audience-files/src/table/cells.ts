@@ -52,6 +52,7 @@ function errorIn(text: string): string | undefined {
 
 /** The text of a cell that holds an ID, a number or a date, or '' if it holds none. */
 export function valueText(cell: string | undefined): string {
+  if (!cell) return '';
   const text = cleanCell(cell);
   return text.length <= 9 && !isDigit(text.charCodeAt(0)) && MISSING.test(text) ? '' : text;
 }

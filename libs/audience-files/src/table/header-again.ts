@@ -9,8 +9,9 @@ export function isHeaderAgain(cells: string[], columns: Columns, options: ReadOp
   const { ids, names, hasHeader } = columns;
   // Nearly every row is told from a header here, by an ID that no name is like.
   for (const { index } of ids) {
-    const cell = cells[index] ?? '';
-    if (cell !== names[index] && (isDigit(cell.charCodeAt(0)) || /\d{3}|\d\D+\d/.test(cell))) return false;
+    const cell = cells[index];
+    if (cell && cell !== names[index] && (isDigit(cell.charCodeAt(0)) || /\d{3}|\d\D+\d/.test(cell)))
+      return false;
   }
   if (ids.every(({ index }) => cleanCell(cells[index]) === names[index])) return true;
   if (cells.some((cell) => LONG_ID.test(cell) || (isDigit(cell.charCodeAt(0)) && !names.includes(cell))))
