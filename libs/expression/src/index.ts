@@ -1,4 +1,5 @@
 export { compileWhere, type Where } from './matching/where.js';
+export { WhereIndex } from './matching/where-index.js';
 export { type KeyValues, matchesKeyValues } from './matching/key-values.js';
 export { ExpressionError } from './syntax/expression-error.js';
 export { type CompiledKeyValues, compileKeyValues, type CompileOptions } from './xandr/compile.js';

@@ -5,7 +5,7 @@ import { Database } from '#database';
 import { compileWhere, ExpressionError, type Where } from '#expression';
 import { Background, Problem } from '#service';
 import { traitsOf } from '../model/contact.js';
-import { ruleOf } from '../model/rule.js';
+import { Rules } from '../model/rule.js';
 import { AudienceEntity } from '../store/audience-entity.js';
 import { readContactsAfter } from '../store/contacts.js';
 import { openDrafts, saveDrafts } from '../writer/load-and-save-drafts.js';
@@ -47,11 +47,9 @@ export class RuleEvaluator implements OnApplicationBootstrap {
       const contacts = await readContactsAfter(transaction, audience.rule_cursor!, CONTACTS_PER_STEP);
       await writer.audiences.loadIds([audience.id]);
       const drafts = [...(await openDrafts(writer, contacts)).values()];
-      const [rule, cause] = [
-        ruleOf(audience),
-        { reason: 'rule' as const, sourceId: null, occurredMs: Date.now() },
-      ];
-      for (const draft of drafts) draft.evaluate([rule], cause, cause.occurredMs);
+      const rules = new Rules([audience]);
+      const cause = { reason: 'rule' as const, sourceId: null, occurredMs: Date.now() };
+      for (const draft of drafts) draft.evaluate(rules, cause, cause.occurredMs);
       await writer.settle(await saveDrafts(writer, drafts));
       const rule_cursor = contacts.length < CONTACTS_PER_STEP ? null : contacts.at(-1)!.key;
       await transaction.manager.update(AudienceEntity, audience.id, { rule_cursor });

@@ -10,7 +10,7 @@ import { traitsOf, usersOf, type Contact } from './contact.js';
 import type { Cause, Touch } from './decide.js';
 import { against, NO_FACT, supersedes, type Fact } from './fact.js';
 import type { FormerId } from './id-lists.js';
-import type { Rule } from './rule.js';
+import type { Rules } from './rule.js';
 
 function factIn({
   fact_us,
@@ -63,9 +63,9 @@ export class ContactDraft {
       this.state(audienceWithId(row.audience_id), factIn(row), cause, Infinity);
   }
 
-  evaluate(rules: Rule[], cause: Cause, nowMs: number): void {
-    const traits = rules.length > 0 ? traitsOf(this.contact) : {};
-    for (const rule of rules) {
+  evaluate(rules: Rules, cause: Cause, nowMs: number): void {
+    const traits = traitsOf(this.contact);
+    for (const rule of rules.bearingOn(traits, this.rows.keys())) {
       const match = rule.matches(traits, nowMs) ? lastChangeOf(rule, this.contact) : undefined;
       const rule_due_ms = rule.nextChangeMs(traits, nowMs);
       if (!match && rule_due_ms === null && !this.rows.has(rule.audience.id)) continue;

@@ -71,9 +71,11 @@ export function usersOf(contact: Contact): Set<string> {
   return users;
 }
 
+/** With this, a trait named `__proto__` is a trait like any other. With null, V8 would make the object a slow one. */
+const NOTHING_INHERITED = Object.create(null) as object;
+
 export function traitsOf(contact: Contact): Traits {
-  // With no prototype, a trait named `__proto__` is a trait like any other.
-  const traits = Object.create(null) as Traits;
+  const traits = Object.create(NOTHING_INHERITED) as Traits;
   for (const [name, { value }] of contact.traits) if (value !== null) traits[name] = value;
   return traits;
 }

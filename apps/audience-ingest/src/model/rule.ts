@@ -1,4 +1,5 @@
-import { compileWhere, type Where } from '#expression';
+import type { Traits } from '#contracts';
+import { compileWhere, WhereIndex, type Where } from '#expression';
 import type { Audience } from './audience.js';
 
 export interface Rule extends Where {
@@ -6,8 +7,26 @@ export interface Rule extends Where {
 }
 
 /** An audience whose rule was taken away gets one that matches nobody. */
-export function ruleOf(audience: Audience): Rule {
+function ruleOf(audience: Audience): Rule {
   return audience.rule === null
-    ? { audience, traits: [], matches: () => false, nextChangeMs: () => null }
+    ? { audience, traits: [], gates: [], matches: () => false, nextChangeMs: () => null }
     : { audience, ...compileWhere(audience.rule) };
+}
+
+/** The rules of some audiences. */
+export class Rules {
+  private readonly index: WhereIndex<Rule>;
+  private readonly byAudience: Map<number, Rule>;
+
+  constructor(audiences: Audience[]) {
+    this.byAudience = new Map(audiences.map((audience) => [audience.id, ruleOf(audience)]));
+    this.index = new WhereIndex([...this.byAudience.values()]);
+  }
+
+  /** Those that a contact may match, and those of the audiences that it may have to leave. */
+  bearingOn(traits: Traits, audienceIds: Iterable<number>): Rule[] {
+    const rules = this.index.candidates(traits);
+    for (const id of audienceIds) if (this.byAudience.has(id)) rules.push(this.byAudience.get(id)!);
+    return rules;
+  }
 }

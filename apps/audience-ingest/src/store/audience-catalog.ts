@@ -1,6 +1,7 @@
 import { queryJson, type Sql } from '#database';
 import { InvalidInput, quote } from '#identity';
 import type { Audience } from '../model/audience.js';
+import { Rules } from '../model/rule.js';
 import { FENCE_US } from './fences.js';
 
 const ALL = `SELECT *, ${FENCE_US} FROM audiences`;
@@ -16,6 +17,7 @@ export function unknownAudience(key: string): InvalidInput {
 export class AudienceCatalog {
   private readonly byKey = new Map<string, Audience>();
   private readonly byId = new Map<number, Audience>();
+  private allRules?: Rules;
 
   constructor(
     private readonly sql: Sql,
@@ -62,8 +64,8 @@ export class AudienceCatalog {
     return this.read(`${ALL} WHERE adopted`);
   }
 
-  withRules(): Promise<Audience[]> {
-    return this.read(`${ALL} WHERE rule IS NOT NULL`);
+  async rules(): Promise<Rules> {
+    return (this.allRules ??= new Rules(await this.read(`${ALL} WHERE rule IS NOT NULL`)));
   }
 
   private missing(keys: Iterable<string>): string[] {

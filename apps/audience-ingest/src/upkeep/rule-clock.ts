@@ -1,7 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database } from '#database';
 import { Background, InjectSettings } from '#service';
-import { ruleOf } from '../model/rule.js';
+import { Rules } from '../model/rule.js';
 import type { IngestSettings } from '../settings.js';
 import { readDueContacts } from '../store/contact-memberships.js';
 import { readContacts } from '../store/contacts.js';
@@ -22,7 +22,7 @@ async function evaluateDue(writer: MembershipWriter): Promise<void> {
   const drafts = await openDrafts(writer, [...contacts.values()]);
   const cause = { reason: 'rule' as const, sourceId: null, occurredMs: nowMs };
   for (const [id, rows] of Map.groupBy(due, (row) => row.audience_id)) {
-    const rules = [ruleOf(audiences.withId(id))];
+    const rules = new Rules([audiences.withId(id)]);
     for (const { contact } of rows) drafts.get(contact)!.evaluate(rules, cause, nowMs);
   }
   await writer.settle(await saveDrafts(writer, [...drafts.values()]));

@@ -3,7 +3,6 @@ import type { ArrivedEvent } from '../model/arrived-event.js';
 import type { ContactDraft } from '../model/contact-draft.js';
 import { forgetUsers, usersOf } from '../model/contact.js';
 import type { Touch } from '../model/decide.js';
-import { ruleOf } from '../model/rule.js';
 import { readUserConsents } from '../store/consents.js';
 import { readFormerIds, saveFormerIds } from '../store/former-ids.js';
 import { ConsentRound, isConsentEvent } from './consent-round.js';
@@ -113,7 +112,7 @@ export async function applyPersonEvents(
   const states = await readUserConsents(writer.transaction, writer.hasher, named);
   const erasedUsers = new Set(named.filter((userKey) => states.get(userKey) === 'erased'));
   const kept = all.filter((each) => !isErased(each)).map(({ draft }) => draft);
-  const [rules, nowMs] = [(await writer.audiences.withRules()).map(ruleOf), Date.now()];
+  const [rules, nowMs] = [await writer.audiences.rules(), Date.now()];
   for (const draft of kept) {
     if (!draft.describedBy) continue;
     if (erasedUsers.size > 0) forgetUsers(draft.contact, erasedUsers);

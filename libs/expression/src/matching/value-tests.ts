@@ -45,20 +45,33 @@ function wildcardTest(pattern: string): (text: string) => boolean {
   };
 }
 
+export function comparedText(found: Scalar): string {
+  return String(found).toLowerCase();
+}
+
+/** A long id is compared digit by digit, because a double would round it. */
+function isComparedAsNumber(value: Value): boolean {
+  return isNumber(value) && !LONG_INTEGER.test(value.text);
+}
+
+/** Whether it equals only what has the same `comparedText`. */
+export function isPlainText(value: Value): boolean {
+  return !isComparedAsNumber(value) && !value.text.includes('*');
+}
+
 export function equalsAny(values: Value[]): ValueTest {
   const numbers = new Set<number>();
   const texts = new Set<string>();
   const patterns: ((text: string) => boolean)[] = [];
   for (const value of values) {
-    // A long id is compared digit by digit, because a double would round it.
-    if (isNumber(value) && !LONG_INTEGER.test(value.text)) numbers.add(Number(value.text));
-    else if (value.text.includes('*')) patterns.push(wildcardTest(value.text.toLowerCase()));
-    else texts.add(value.text.toLowerCase());
+    if (isPlainText(value)) texts.add(comparedText(value.text));
+    else if (isComparedAsNumber(value)) numbers.add(Number(value.text));
+    else patterns.push(wildcardTest(comparedText(value.text)));
   }
   return (found) => {
     if (numbers.size > 0 && numbers.has(toNumber(found))) return true;
     if (texts.size === 0 && patterns.length === 0) return false;
-    const text = String(found).toLowerCase();
+    const text = comparedText(found);
     return texts.has(text) || patterns.some((matches) => matches(text));
   };
 }

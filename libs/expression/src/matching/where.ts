@@ -2,10 +2,20 @@ import { quote } from '#identity';
 import { ExpressionError } from '../syntax/expression-error.js';
 import { parse } from '../syntax/parse.js';
 import { mentionsNow, offsetFromNowMs } from '../syntax/relative-time.js';
-import { type Comparison, comparisonsOf, isOrdering, SYMBOLS, type Value } from '../syntax/tree.js';
+import {
+  type Comparison,
+  comparisonsOf,
+  type Expression,
+  isComparison,
+  isOrdering,
+  SYMBOLS,
+  type Value,
+} from '../syntax/tree.js';
 import { type Predicate, toPredicate } from './predicate.js';
 import {
+  comparedText,
   equalsAny,
+  isPlainText,
   orderedAgainst,
   orderedAgainstNow,
   toMoment,
@@ -13,7 +23,15 @@ import {
   type ValueTest,
 } from './value-tests.js';
 
-type Traits = Record<string, unknown>;
+export type Traits = Record<string, unknown>;
+
+/** A condition without which a rule never matches: the trait `key` is one of `texts`. */
+export interface Gate {
+  key: string;
+  texts: string[];
+  /** What a contact has under `key`, spelt as `texts` are. */
+  textsOf(this: void, traits: Traits): string[];
+}
 
 export interface Where {
   matches: Predicate<Traits>;
@@ -21,6 +39,7 @@ export interface Where {
   nextChangeMs(traits: Traits, nowMs: number): number | null;
   /** The traits that the rule may read. `address.city` lists both itself and `address`. */
   traits: string[];
+  gates: Gate[];
 }
 
 /** Turns an audience's `where` into a test of a contact's traits, or throws an `ExpressionError`. */
@@ -38,7 +57,22 @@ export function compileWhere(source: string): Where {
       return moments.sort((a, b) => a - b).find((ms) => matches(traits, ms) !== present) ?? null;
     },
     traits: [...new Set(names)],
+    gates: gatesOf(expression),
   };
+}
+
+function gatesOf(expression: Expression): Gate[] {
+  if (!isComparison(expression))
+    return expression.operator === 'and' ? expression.operands.flatMap(gatesOf) : [];
+  const { operator, key, values } = expression;
+  const isEquality = operator === 'eq' || operator === 'in';
+  if (!isEquality || values.some((value) => isNull(value) || !isPlainText(value))) return [];
+  const read = readerOf(key);
+  const textsOf = (traits: Traits): string[] => {
+    const found = read(traits);
+    return (Array.isArray(found) ? found : [found]).filter(isScalar).map(comparedText);
+  };
+  return [{ key, texts: values.map(({ text }) => comparedText(text)), textsOf }];
 }
 
 /** A comparison with `now` can turn only when its bound reaches one of the trait's values, or passes it. */
