@@ -1,12 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { eventInputOf, type CrmEventMessage } from '#contracts';
 import type { Received } from '#messaging';
-import type { EventBatch } from '../intake/event-batch.js';
+import { EVENTS_PER_TURN, type EventBatch } from '../intake/event-batch.js';
 import { arrivalOf } from '../intake/record-arrival.js';
 import { inputOfRecord } from '../intake/rejects.js';
-
-/** The batch before this one is with Postgres, and its next statement must not wait for all of this one. */
-const RECORDS_PER_TURN = 100;
 
 function checkRecord(batch: EventBatch, received: Received<CrmEventMessage>): void {
   let input: unknown;
@@ -28,7 +25,7 @@ export async function checkRecords(
   let count = 0;
   for (const received of records) {
     checkRecord(batch, received);
-    if (++count % RECORDS_PER_TURN === 0) await nextTurn();
+    if (++count % EVENTS_PER_TURN === 0) await nextTurn();
   }
   return batch;
 }

@@ -1,11 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { MAX_EVENT_BYTES, type EventsReply } from '#contracts';
 import { InvalidInput, parseJson } from '#identity';
 import { readBody, refuseLongBody } from '#service';
-import type { EventBatch } from '../intake/event-batch.js';
+import { EVENTS_PER_TURN, type EventBatch } from '../intake/event-batch.js';
 import { Intake } from '../intake/intake.js';
 import { splitBody, type SplitBody } from './split-body.js';
 
@@ -61,11 +62,11 @@ export class EventRequests {
     return reply;
   }
 
-  private *batchesOf(
+  private async *batchesOf(
     { items, standAlone }: SplitBody,
     arrivedUs: number,
     reply: EventsReply,
-  ): Generator<EventBatch> {
+  ): AsyncGenerator<EventBatch> {
     let [batch, order] = [this.intake.newBatch(), 0];
     for (const item of items) {
       order++;
@@ -76,6 +77,7 @@ export class EventRequests {
         () => ({ position: `index ${order - 1}`, payload: item }),
       );
       if (!standAlone) refuseBrokenDocument(batch, order);
+      if (order % EVENTS_PER_TURN === 0) await nextTurn();
       if (order % EVENTS_PER_BATCH > 0) continue;
       yield batch;
       batch = this.intake.newBatch();

@@ -64,12 +64,12 @@ export class Intake implements OnApplicationBootstrap {
 
   /** For a request: stores all the batches or none, to be applied soon. Each has one origin. */
   accept(
-    batchesAt: (arrivedUs: number) => Iterable<EventBatch>,
+    batchesAt: (arrivedUs: number) => Iterable<EventBatch> | AsyncIterable<EventBatch>,
     onRejects?: (rejects: NewReject[]) => void,
   ): Promise<void> {
     return this.database.transaction(async (transaction) => {
       const audiences = new AudienceCatalog(transaction, false);
-      for (const { events, rejects } of batchesAt(await arrivalTimeUs(transaction))) {
+      for await (const { events, rejects } of batchesAt(await arrivalTimeUs(transaction))) {
         // With creation off, the sender hears of an unknown audience in the reply.
         const sorted = this.settings.FLIGHTLINE_CREATE_AUDIENCES
           ? { events, rejects }
