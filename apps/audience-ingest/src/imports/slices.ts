@@ -6,8 +6,8 @@ import type { Settled } from '../writer/decide-pairs.js';
 import type { DiffCounts } from './diff-sql.js';
 import type { AcceptedJob } from './import-jobs.js';
 
-/** On average. An event waits for one slice at most. */
-export const LINES_PER_SLICE = 5000;
+/** On average, so that a slice fits one row of the outbox. An event waits for one slice at most. */
+export const LINES_PER_SLICE = 4500;
 
 /** A part of an import's difference. Each line has a user's terms, a tab and the user's key. */
 export interface Slice {
@@ -28,14 +28,17 @@ export async function cutSlices(
   const unlisted = Math.ceil(counts.unlisted / LINES_PER_SLICE);
   const listed = Math.ceil(counts.listed / LINES_PER_SLICE);
   const shareOf = (slices: number): string => `((hash + 2147483648) * ${slices} >> 32)`;
-  await transaction.execute("SET LOCAL work_mem = '128MB'");
+  // One integer sorts in half the time of two.
+  const place = `${hashOf('user_key')} + (listed::integer::bigint << 32)`;
+  // Grouping by a hash would hold every line in memory.
+  await transaction.execute("SET LOCAL work_mem = '128MB'; SET LOCAL enable_hashagg = off");
   await transaction.execute(
     `INSERT INTO import_slices
-     SELECT $1, number, number >= ${unlisted}, string_agg(line, E'\\n' ORDER BY hash, line) FROM (
-       SELECT hash, CASE WHEN listed THEN ${unlisted} + ${shareOf(listed)} ELSE ${shareOf(unlisted)} END::integer AS number,
+     SELECT $1, number, number >= ${unlisted}, string_agg(line, E'\\n') FROM (
+       SELECT CASE WHEN listed THEN ${unlisted} + ${shareOf(listed)} ELSE ${shareOf(unlisted)} END::integer AS number,
          CASE WHEN added THEN concat(value, ',', ttl_minutes, ',', starts_ms, ',', kept_expires_ms) ELSE '' END
            || coalesce('@' || nullif(fact_us, $2::bigint), '') || E'\\t' || user_key AS line
-       FROM (SELECT *, ${hashOf('user_key')} AS hash FROM import_diff) diff
+       FROM (SELECT *, ${hashOf('user_key')} AS hash FROM import_diff ORDER BY ${place}) diff
      ) lines GROUP BY number`,
     [job.id, job.as_of_us],
   );
@@ -88,8 +91,7 @@ export async function settleSlice(
   const lines = slice.lines.split('\n');
   const touches: Touch[] = [];
   let last: { terms: string; fact: Fact } | undefined;
-  for (const [index, line] of lines.entries()) {
-    if (line === lines[index - 1]) continue;
+  for (const line of new Set(lines)) {
     const tab = line.indexOf('\t');
     const terms = line.slice(0, tab);
     if (terms !== last?.terms) last = { terms, fact: factOfTerms(terms, job) };
