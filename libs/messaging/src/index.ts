@@ -5,6 +5,7 @@ export * from './kafka-batch-server.js';
 export type { KafkaRecord } from './kafka-record.js';
 export * from './message-format.js';
 export * from './outbox.js';
+export { OutboxBatch } from './outbox-batch.js';
 export { noteChanges, type Copies, type TextRow } from './copies/copied-table.js';
 export { createRecoveryTables } from './recovery/migration.js';
 export * from './recovery/recovery.js';

@@ -1,28 +1,46 @@
+import { GrowingBuffer } from '#bytes';
 import type { Topic } from '#contracts';
 
 const LENGTH_BYTES = 4;
-const GUESSED_MESSAGE_BYTES = 256;
+const MESSAGES_PER_ROW = 5000;
+const GUESSED_MESSAGE_BYTES = 200;
 
-function packInto<Message>(target: Buffer, topic: Topic<Message>, messages: Message[]): Buffer | undefined {
-  let at = 0;
-  for (const message of messages) {
-    const key = topic.key(message);
-    if (at + 2 * LENGTH_BYTES + key.length * 3 > target.length) return undefined;
-    const keyBytes = target.write(key, at + LENGTH_BYTES);
-    at = target.writeUInt32BE(keyBytes, at) + keyBytes;
-    const end = topic.codec.encodeInto(message, target, at + LENGTH_BYTES);
-    if (end < 0) return undefined;
-    target.writeUInt32BE(end - at - LENGTH_BYTES, at);
-    at = end;
-  }
-  return target.subarray(0, at);
+export interface PackedRow {
+  messages: number;
+  /** Each message's key and single-object value, each after its length. */
+  payload: Buffer;
 }
 
-/** An outbox row's payload: each message's key and single-object value, each after its length. */
-export function packBatch<Message>(topic: Topic<Message>, messages: Message[]): Buffer {
-  for (let size = messages.length * GUESSED_MESSAGE_BYTES + 1024; ; size *= 4) {
-    const packed = packInto(Buffer.allocUnsafe(size), topic, messages);
-    if (packed) return packed;
+/** Messages on their way into the outbox. Each is encoded as it is added, so that its object can go. */
+export class OutboxBatch<Message> extends GrowingBuffer {
+  count = 0;
+  private readonly rows: PackedRow[] = [];
+
+  constructor(
+    readonly topic: Topic<Message>,
+    expected: number,
+  ) {
+    super(Math.min(expected, MESSAGES_PER_ROW) * GUESSED_MESSAGE_BYTES);
+  }
+
+  add(message: Message): void {
+    const key = this.topic.key(message);
+    this.reserve(2 * LENGTH_BYTES + key.length * 3);
+    const keyBytes = this.buffer.write(key, this.length + LENGTH_BYTES);
+    this.length = this.buffer.writeUInt32BE(keyBytes, this.length) + keyBytes;
+    const start = this.length + LENGTH_BYTES;
+    let end;
+    while ((end = this.topic.codec.encodeInto(message, this.buffer, start)) < 0)
+      this.reserve(this.buffer.length);
+    this.buffer.writeUInt32BE(end - start, this.length);
+    this.length = end;
+    if (++this.count % MESSAGES_PER_ROW === 0)
+      this.rows.push({ messages: MESSAGES_PER_ROW, payload: this.take() });
+  }
+
+  toRows(): PackedRow[] {
+    const messages = this.count % MESSAGES_PER_ROW;
+    return messages > 0 ? [...this.rows, { messages, payload: this.written() }] : this.rows;
   }
 }
 

@@ -3,13 +3,12 @@ import { sqlMigration, type CopyLayout, type Database, type Transaction } from '
 import { CORRELATION_HEADER, correlationId } from './correlation.js';
 import type { Kafka } from './kafka.js';
 import type { MessageFormat } from './message-format.js';
-import { packBatch, unpackBatch } from './outbox-batch.js';
+import { OutboxBatch, unpackBatch } from './outbox-batch.js';
 import type { Recovery } from './recovery/recovery.js';
 import { encodeHeaders, type OutgoingRecord } from './write-record-batch.js';
 
 /** With headers, and some room for an uneven spread over the partitions. */
 const SENT_PER_STORED_BYTE = 1.6;
-const MESSAGES_PER_ROW = 5000;
 const ROWS_PER_RELAY = 200;
 const MESSAGES_PER_RELAY = 4000;
 
@@ -90,18 +89,22 @@ export class Outbox {
     messages: Message[],
     { ahead = false } = {},
   ): Promise<void> {
-    for (let start = 0; start < messages.length; start += MESSAGES_PER_ROW) {
-      const batch = messages.slice(start, start + MESSAGES_PER_ROW);
-      const row = {
-        topic: topic.name,
-        correlation_id: correlationId() ?? null,
-        messages: batch.length,
-        payload: packBatch(topic, batch),
-      };
-      if (ahead) await transaction.execute(SAVE_AHEAD, [row.topic, row.messages, row.payload]);
+    const batch = new OutboxBatch(topic, messages.length);
+    for (const message of messages) batch.add(message);
+    await this.publishBatch(transaction, batch, { ahead });
+  }
+
+  async publishBatch<Message>(
+    transaction: Transaction,
+    batch: OutboxBatch<Message>,
+    { ahead = false } = {},
+  ): Promise<void> {
+    for (const { messages, payload } of batch.toRows()) {
+      const row = { topic: batch.topic.name, correlation_id: correlationId() ?? null, messages, payload };
+      if (ahead) await transaction.execute(SAVE_AHEAD, [row.topic, messages, payload]);
       else await transaction.copyRows(OUTBOX_ROWS, [row]);
     }
-    if (messages.length > 0) transaction.afterCommit(this.onSaved);
+    if (batch.count > 0) transaction.afterCommit(this.onSaved);
   }
 
   /**

@@ -3,7 +3,7 @@ import { blankMembership } from '../model/decide.js';
 import { isNews, takeBack } from '../model/take-back.js';
 import { readUserConsents } from '../store/consents.js';
 import { Movements } from '../store/history.js';
-import { MembershipWrites, readMemberships } from '../store/memberships.js';
+import { readMemberships, writeMemberships, type MembershipWrite } from '../store/memberships.js';
 import type { Pair } from '../store/pairs.js';
 import { doubtPairs } from '../store/repair.js';
 import type { MembershipWriter } from '../writer/membership-writer.js';
@@ -32,7 +32,7 @@ export async function takeBackChanges(
     pairs.map(({ userKey }) => userKey),
   );
 
-  const [writes, movements, changed] = [new MembershipWrites(), new Movements(), [] as Pair[]];
+  const [writes, movements, changed] = [[] as MembershipWrite[], new Movements(), [] as Pair[]];
   const dueMs = Date.now() + writer.markerRetentionMs;
   let lacked = 0;
   for (const [index, pair] of pairs.entries()) {
@@ -43,13 +43,13 @@ export async function takeBackChanges(
     );
     if (news.length === 0) continue;
     const next = news.reduce((row, change) => takeBack(row, change, dueMs), before);
-    writes.add({ next, write: found ? 'update' : 'insert', publish: false }, found);
+    writes.push({ next, write: found ? 'update' : 'insert', stored: found });
     movements.count(pair.audience.id, +next.member - +before.member);
     changed.push(pair);
     // An erasure leaves no row, so a mere repeat of an erased user's changes looks new as well.
     if (found || (consents.get(pair.userKey) !== 'erased' && next.reason !== 'erase')) lacked++;
   }
-  await writes.save(transaction);
+  await writeMemberships(transaction, writes);
   await movements.save(transaction);
   await doubtPairs(transaction, changed);
   return lacked;

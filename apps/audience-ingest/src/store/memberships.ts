@@ -109,24 +109,27 @@ const MEMBERSHIP_ROWS: CopyLayout<Membership> = {
   },
 };
 
-/** Collects one round's writes, and makes them in bulk. No constraint keeps a pair to one row: add each pair once. */
-export class MembershipWrites {
-  private readonly deleted: string[] = [];
-  private readonly inserted: Membership[] = [];
+export type MembershipWrite = Pick<Decision, 'write' | 'next'> & { stored: StoredMembership | undefined };
 
-  add({ write, next }: Decision, stored: StoredMembership | undefined): void {
-    if (write === 'none') return;
-    // A delete and a copy cost less than an update.
-    if (stored) this.deleted.push(stored.ctid);
-    if (write !== 'delete') this.inserted.push(next);
+/**
+ * Takes each write as Postgres is ready for it, so deciding and storing overlap. No constraint keeps a pair to one
+ * row: give each pair once.
+ */
+export async function writeMemberships(
+  transaction: Transaction,
+  writes: Iterable<MembershipWrite>,
+): Promise<void> {
+  // A copy and a delete cost less than an update.
+  const replaced: string[] = [];
+  function* newRows(): Generator<Membership> {
+    for (const { write, next, stored } of writes) {
+      if (write !== 'none' && stored) replaced.push(stored.ctid);
+      if (write === 'insert' || write === 'update') yield next;
+    }
   }
-
-  async save(transaction: Transaction): Promise<void> {
-    if (this.deleted.length > 0)
-      await transaction.execute(
-        'DELETE FROM memberships WHERE ctid = ANY (ARRAY(SELECT unnest($1::tid[])))',
-        [this.deleted],
-      );
-    if (this.inserted.length > 0) await transaction.copyRows(MEMBERSHIP_ROWS, this.inserted);
-  }
+  await transaction.copyRows(MEMBERSHIP_ROWS, newRows());
+  if (replaced.length > 0)
+    await transaction.execute('DELETE FROM memberships WHERE ctid = ANY (ARRAY(SELECT unnest($1::tid[])))', [
+      replaced,
+    ]);
 }

@@ -43,7 +43,7 @@ export async function decidePairs(
   pairs: Touch[],
   nowMs: number,
   holdsAdds = false,
-): Promise<Iterable<DecidedPair>> {
+): Promise<IteratorObject<DecidedPair>> {
   const rows = await readMemberships(sql, pairs);
   const grants = await readContactGrants(sql, pairs);
   const consents = await readUserConsents(

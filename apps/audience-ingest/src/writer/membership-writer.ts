@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { membershipChanges, type MembershipChange } from '#contracts';
 import { Database, type Sql, type Transaction } from '#database';
-import { Outbox, Recovery } from '#messaging';
+import { Outbox, OutboxBatch, Recovery } from '#messaging';
 import { InjectSettings, Metrics } from '#service';
 import type { Membership, Touch } from '../model/decide.js';
 import { isFenced, onePerPair } from '../model/touches.js';
@@ -12,10 +12,10 @@ import { AudienceCatalog } from '../store/audience-catalog.js';
 import { nextVersion } from '../store/clock.js';
 import { saveFencedTouches } from '../store/fences.js';
 import { Movements } from '../store/history.js';
-import { MembershipWrites } from '../store/memberships.js';
+import { writeMemberships } from '../store/memberships.js';
 import { doubtPairs, readRepair } from '../store/repair.js';
 import { SubjectHasher } from '../store/subject-hasher.js';
-import { decidePairs, Settled } from './decide-pairs.js';
+import { decidePairs, Settled, type DecidedPair } from './decide-pairs.js';
 
 const PAIRS_PER_ROUND = 10_000;
 export const WRITERS_LOCK = 'memberships';
@@ -88,21 +88,20 @@ export class MembershipWriter {
   private async settleRound(pairs: Touch[], settled: Settled, fenced: Touch[]): Promise<void> {
     const { transaction } = this;
     const { version, nowMs } = await nextVersion(transaction);
-    const writes = new MembershipWrites();
-    const changes: MembershipChange[] = [];
+    const changes = new OutboxBatch(membershipChanges, pairs.length);
     const held: Touch[] = [];
     const movements = new Movements();
-    for (const pair of await decidePairs(transaction, this.owner, pairs, nowMs, this.holdsAdds)) {
-      writes.add(pair, pair.stored);
+    const note = (pair: DecidedPair): DecidedPair => {
       settled.count(pair);
       if (pair.provisional) fenced.push({ ...pair.touch, fact: undefined });
       if (pair.isHeld) held.push(pair.touch);
-      if (!pair.publish) continue;
-      changes.push(changeOf(pair.next, pair.touch, version, changes.length));
+      if (!pair.publish) return pair;
+      changes.add(changeOf(pair.next, pair.touch, version, changes.count));
       movements.count(pair.next.audience_id, pair.step);
-    }
-
-    await writes.save(transaction);
+      return pair;
+    };
+    const decided = await decidePairs(transaction, this.owner, pairs, nowMs, this.holdsAdds);
+    await writeMemberships(transaction, decided.map(note));
     await movements.save(transaction);
     await doubtPairs(transaction, held);
     await this.owner.publish(transaction, changes);
@@ -166,9 +165,9 @@ export class Memberships {
     return settled;
   }
 
-  async publish(transaction: Transaction, changes: MembershipChange[]): Promise<void> {
-    await this.outbox.publish(transaction, membershipChanges, changes);
-    const count = changes.length;
+  async publish(transaction: Transaction, changes: OutboxBatch<MembershipChange>): Promise<void> {
+    await this.outbox.publishBatch(transaction, changes);
+    const { count } = changes;
     transaction.afterCommit(() => this.published.inc({}, count));
   }
 }
