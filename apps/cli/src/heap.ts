@@ -6,7 +6,7 @@ const HEAP_FLAGS = [
   '--max-semi-space-size=32',
   '--heap-growing-percent=75',
   // A service holds about 45 MB, so growth alone would have the whole heap marked several times a second.
-  '--initial-old-space-size=128',
+  '--initial-old-space-size=112',
   // A batch outlives one collection, from which V8 would conclude that its like belong in the old space.
   '--no-allocation-site-pretenuring',
   // Helper threads shorten a pause of milliseconds, and take their CPU time from Postgres and Kafka clients.
