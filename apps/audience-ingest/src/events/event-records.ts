@@ -1,9 +1,9 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { eventInputOf, type CrmEventMessage } from '#contracts';
 import type { Received } from '#messaging';
-import { EVENTS_PER_TURN, type EventBatch } from '../intake/event-batch.js';
+import type { EventBatch } from '../intake/event-batch.js';
 import { arrivalOf } from '../intake/record-arrival.js';
 import { inputOfRecord } from '../intake/rejects.js';
+import { forEachInTurns } from '../intake/turns.js';
 
 function checkRecord(batch: EventBatch, received: Received<CrmEventMessage>): void {
   let input: unknown;
@@ -22,10 +22,6 @@ export async function checkRecords(
   batch: EventBatch,
   records: Iterable<Received<CrmEventMessage>>,
 ): Promise<EventBatch> {
-  let count = 0;
-  for (const received of records) {
-    checkRecord(batch, received);
-    if (++count % EVENTS_PER_TURN === 0) await nextTurn();
-  }
+  await forEachInTurns(records, (received) => checkRecord(batch, received));
   return batch;
 }

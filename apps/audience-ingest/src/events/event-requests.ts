@@ -1,13 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
 import { MAX_EVENT_BYTES, type EventsReply } from '#contracts';
 import { InvalidInput, parseJson } from '#identity';
 import { readBody, refuseLongBody } from '#service';
-import { EVENTS_PER_TURN, type EventBatch } from '../intake/event-batch.js';
+import type { EventBatch } from '../intake/event-batch.js';
 import { Intake } from '../intake/intake.js';
+import { ITEMS_PER_TURN, nextTurn } from '../intake/turns.js';
 import { splitBody, type SplitBody } from './split-body.js';
 
 export const MAX_BODY_BYTES = 32 * 1024 * 1024;
@@ -77,7 +77,7 @@ export class EventRequests {
         () => ({ position: `index ${order - 1}`, payload: item }),
       );
       if (!standAlone) refuseBrokenDocument(batch, order);
-      if (order % EVENTS_PER_TURN === 0) await nextTurn();
+      if (order % ITEMS_PER_TURN === 0) await nextTurn();
       if (order % EVENTS_PER_BATCH > 0) continue;
       yield batch;
       batch = this.intake.newBatch();

@@ -4,6 +4,7 @@ import type { ImportMode } from '#contracts';
 import { copyText, type Transaction } from '#database';
 import { isAddress, toUserKey, type UserId } from '#identity';
 import { Problem } from '#service';
+import { nextTurn } from '../intake/turns.js';
 
 const MAX_ROWS = 100_000_000;
 const NULL = '\\N';
@@ -111,6 +112,7 @@ export async function stageFile(
       if (Math.max((rows += batch.rows), file.staged) > MAX_ROWS)
         throw new Problem(413, 'too_large', `the file has more than ${MAX_ROWS} rows`);
       if (lines !== '') yield lines;
+      await nextTurn();
     }
   }
   await transaction.copyFrom('COPY import_rows FROM STDIN', chunks());

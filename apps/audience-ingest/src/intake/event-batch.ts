@@ -3,9 +3,6 @@ import { InvalidInput } from '#identity';
 import type { Arrival, ArrivedEvent } from '../model/arrived-event.js';
 import type { NewReject, RejectedInput } from './rejects.js';
 
-/** An earlier batch is with Postgres, and its next statement must not wait until all of this one is checked. */
-export const EVENTS_PER_TURN = 100;
-
 /** Input on its way in, sorted into events and rejects. */
 export class EventBatch {
   readonly events: ArrivedEvent[] = [];

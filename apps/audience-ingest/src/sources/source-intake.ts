@@ -14,6 +14,7 @@ import type { EventBatch } from '../intake/event-batch.js';
 import { Intake } from '../intake/intake.js';
 import { arrivalOf } from '../intake/record-arrival.js';
 import { inputOfRecord } from '../intake/rejects.js';
+import { forEachInTurns, ITEMS_PER_TURN, nextTurn } from '../intake/turns.js';
 import type { IngestSettings } from '../settings.js';
 import { SourceStore } from './source-store.js';
 import { Tally } from './tally.js';
@@ -98,12 +99,12 @@ export class SourceIntake {
 
   async applyRecords(manifest: SourceManifest, records: KafkaRecord[]): Promise<void> {
     const [batch, tally, source] = [this.intake.newBatch(), new Tally(), this.sourceOf(manifest)];
-    for (const record of records) {
+    await forEachInTurns(records, (record) => {
       const arrival = arrivalOf(`source:${manifest.name}`, record);
       const { position, identity } = inputOfRecord(record, null);
       for (const [at, outcomes] of translateRecord(record, source).entries())
         tally.take(batch, outcomes, arrival, { position, identity: `${arrival.origin} ${identity} ${at}` });
-    }
+    });
     if (batch.events.length + batch.rejects.length > 0) await this.intake.apply(batch);
     await this.count(manifest.name, tally);
   }
@@ -117,16 +118,17 @@ export class SourceIntake {
     return { ...manifest, ownMemberId: this.settings.XANDR_MEMBER_ID };
   }
 
-  private *batchesOf(
+  private async *batchesOf(
     events: Iterable<Outcome[]>,
     origin: string,
     arrivedUs: number,
     tally: Tally,
-  ): Generator<EventBatch> {
+  ): AsyncGenerator<EventBatch> {
     let batch = this.intake.newBatch();
     let index = -1;
     for (const outcomes of events) {
       index++;
+      if ((index + 1) % ITEMS_PER_TURN === 0) await nextTurn();
       tally.take(batch, outcomes, { origin, arrivedUs, order: index + 1 }, { position: `index ${index}` });
       if (batch.events.length + batch.rejects.length < EVENTS_PER_BATCH) continue;
       yield batch;

@@ -2,6 +2,7 @@ import { Findings, noFieldColumn, type Batch, type FieldColumn, type FieldRow } 
 import type { Unplaced } from '#crm-sources';
 import { copyText, type Transaction } from '#database';
 import { Problem } from '#service';
+import { forEachInTurns } from '../../intake/turns.js';
 import { copyDigest, digestOf, type KnownRows } from './known-rows.js';
 import type { ReadRow, RowReader } from './read-row.js';
 
@@ -24,13 +25,13 @@ class StagedLines {
 
   constructor(private readonly staging: Staging) {}
 
-  of(batch: Batch): string {
+  async of(batch: Batch): Promise<string> {
     const { seed, known } = this.staging;
     let lines = '';
-    for (const row of batch.fieldRows) {
+    await forEachInTurns(batch.fieldRows, (row) => {
       const digest = digestOf(seed, row.cells);
       if (row.fault || !known.meet(digest)) lines += this.lineOf(row, digest, batch);
-    }
+    });
     batch.tidyRejected();
     this.findings.add(batch);
     return lines;
@@ -84,7 +85,7 @@ export async function stageContacts(
   const lines = new StagedLines(staging);
   async function* chunks(): AsyncGenerator<string> {
     for await (const batch of batches) {
-      const chunk = lines.of(batch);
+      const chunk = await lines.of(batch);
       if (lines.findings.rowsWithId > MAX_CONTACTS)
         throw new Problem(
           413,

@@ -4,7 +4,8 @@ import { toCellOf } from './query-cells.js';
 import { QueryConnection, type Answer } from './query-connection.js';
 
 const FIRST_PAGE_ROWS = 100;
-const MAX_PAGE_ROWS = 5000;
+/** A page is read in one turn of the event loop, for which events wait. */
+const MAX_PAGE_ROWS = 2000;
 const PAGE_BYTES = 1024 * 1024;
 /** The server's own limit is for a client that has died, so ours comes first. */
 const SERVER_MARGIN_MS = 500;
