@@ -1,13 +1,11 @@
 import { foldCase } from '#identity';
 import { causeOf, factOfEvent, type ArrivedEvent } from '../model/arrived-event.js';
 import type { Touch } from '../model/decide.js';
+import { runsOf } from '../model/runs.js';
 import { hasSpellings, readUserSpellings } from '../store/spellings.js';
 import { applyPersonEvents, concernsPerson } from './apply-person-events.js';
 import type { MembershipWriter } from './membership-writer.js';
 import type { Refusal } from './people.js';
-
-/** A contact takes kilobytes while it is worked on. This many are garbage again before V8 would move them. */
-const CONTACTS_PER_RUN = 1000;
 
 /** For each removed user whose case means nothing, every spelling that is stored or added in this batch. */
 async function spellingsOfRemoved(
@@ -39,21 +37,6 @@ async function directTouches(writer: MembershipWriter, events: ArrivedEvent[]): 
     for (const userKey of reached) touches.push({ userKey, audience, cause, fact });
   }
   return touches;
-}
-
-/** An erasure must have taken effect before an opt-in lifts it, so the two never share a run. */
-function* runsOf(events: ArrivedEvent[]): Generator<ArrivedEvent[]> {
-  let [start, erasing, contacts] = [0, false, 0];
-  for (const [index, { event }] of events.entries()) {
-    const liftsErasure = erasing && event.action === 'opt_in' && !event.routine && event.device === undefined;
-    if (liftsErasure || contacts === CONTACTS_PER_RUN) {
-      yield events.slice(start, index);
-      [start, erasing, contacts] = [index, false, 0];
-    }
-    if (event.contact !== undefined) contacts++;
-    erasing ||= event.action === 'erase';
-  }
-  yield events.slice(start);
 }
 
 /** Resolves to how many of the events changed a membership, and to the merges that turned out too large. */
