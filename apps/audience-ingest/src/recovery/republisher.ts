@@ -3,7 +3,6 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { audienceDefinitions, membershipChanges, sourceDefinitions, type Topic } from '#contracts';
 import { Database, queryJson } from '#database';
 import { Outbox, Recovery } from '#messaging';
-import type { Audience } from '../model/audience.js';
 import { Resends } from '../upkeep/resends.js';
 
 /** Fills topics again when Kafka has lost them. Only this service has definitions whole: a manifest may leave fields out. */
@@ -22,10 +21,7 @@ export class Republisher implements OnModuleInit {
       'SELECT key, version, name, ttl_minutes, segment_id, rule AS where FROM audiences WHERE version IS NOT NULL',
     );
     this.fill(sourceDefinitions, 'SELECT name, version, manifest FROM sources');
-    this.recovery.republishTo(membershipChanges, async () => {
-      for (const audience of await queryJson<Audience>(this.database, 'SELECT * FROM audiences'))
-        await this.resends.queueAudience(audience);
-    });
+    this.recovery.republishTo(membershipChanges, () => this.resends.queueAll());
   }
 
   private fill<Message extends { id: string }>(topic: Topic<Message>, query: string): void {

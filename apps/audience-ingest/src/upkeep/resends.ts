@@ -7,6 +7,7 @@ import { Memberships } from '../writer/membership-writer.js';
 import { revisit, type StoredPair } from '../writer/revisit.js';
 
 const PAIRS_PER_STEP = 5000;
+const SENT_PAIRS = 'SELECT audience_id, user_key FROM memberships WHERE sent_ms IS NOT NULL';
 
 /** Publishes queued pairs again, in short steps between which events get their turn. */
 @Injectable()
@@ -25,13 +26,20 @@ export class Resends implements OnApplicationBootstrap {
   }
 
   /** Its members, and the removals whose markers are still kept. Resolves to their number. */
-  async queueAudience(audience: Audience): Promise<number> {
+  queueAudience(audience: Audience): Promise<number> {
+    return this.queue(`${SENT_PAIRS} AND audience_id = $1`, [audience.id]);
+  }
+
+  /** The same for every audience. One loss of Kafka asks for this several times, so what is still queued is left out. */
+  queueAll(): Promise<number> {
+    return this.queue(`${SENT_PAIRS} EXCEPT SELECT audience_id, user_key FROM resends ORDER BY audience_id`);
+  }
+
+  private async queue(pairs: string, values?: unknown[]): Promise<number> {
     const queued = await this.database.transaction(async (transaction) => {
       await transaction.liftTimeouts();
-      return transaction.execute(
-        'INSERT INTO resends (audience_id, user_key) SELECT audience_id, user_key FROM memberships WHERE audience_id = $1 AND sent_ms IS NOT NULL',
-        [audience.id],
-      );
+      await transaction.lock('resends');
+      return transaction.execute(`INSERT INTO resends (audience_id, user_key) ${pairs}`, values);
     });
     this.loop?.wake();
     return queued;
