@@ -1,5 +1,6 @@
 import { afterAll, describe, expect, test } from '@jest/globals';
-import { membershipChanges } from '#contracts';
+import { membershipChanges, tokenCopies } from '#contracts';
+import { apply } from '../campaigns/seat.js';
 import { eventually, useStack } from '../support/index.js';
 import { add, Crm, identify, optOut, remove } from './crm.js';
 import {
@@ -7,6 +8,7 @@ import {
   dropBackup,
   expire,
   incidentsOnceReady,
+  readTopic,
   restore,
   whileStopped,
   wipeKafka,
@@ -172,3 +174,66 @@ scenario('a kill between a send and its record', {}, async (stack, crm) => {
     await stack.sql("SELECT * FROM audience_ingest.memberships WHERE user_key ~ 'erased|phone'"),
   ).toEqual([]);
 });
+
+scenario(
+  '`recover` right after a loss of Kafka, long before the next check is due',
+  { services: undefined, env: { FLIGHTLINE_FAILOVER_TIMEOUT: '5m' } },
+  async (stack, crm) => {
+    await stack.api('POST', '/v1/auth/tokens', { name: 'copied', scopes: ['read'] });
+    await eventually(async () => (await readTopic(stack, tokenCopies)).length > 0);
+    await wipeKafka(stack);
+    expect((await stack.cli(['recover', '--yes'])).stdout).toMatch(
+      /auth-broker +kafka_lost +\S*token.copies/,
+    );
+    await crm.expectMembers({ vip: ['stays', 'out', 'removed', 'phone'] });
+  },
+);
+
+scenario('a loss of Kafka that is answered twice before anything is sent', {}, async (stack, crm) => {
+  await stack.sql(`
+    CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE ''not yet''; END';
+    CREATE TRIGGER keep BEFORE DELETE ON audience_ingest.resends EXECUTE FUNCTION keep()`);
+  for (const _ of [1, 2]) expect((await stack.api('POST', '/v1/events/recovery', {})).status).toBe(200);
+  expect(await stack.sql('SELECT FROM audience_ingest.resends')).toHaveLength(4);
+  await stack.sql('DROP TRIGGER keep ON audience_ingest.resends');
+  await crm.drained();
+  await crm.expectMembers({ vip: ['stays', 'out', 'removed', 'phone'] });
+});
+
+scenario(
+  'lost contacts that are sent again with their first dates',
+  { services: undefined },
+  async (stack, crm) => {
+    const at = (minute, event) => ({
+      ...event,
+      occurred_at: new Date(Date.now() - (60 - minute) * 60_000).toISOString(),
+    });
+    const gold = (where) => apply(stack, [{ kind: 'Audience', key: 'gold', where }]);
+    await gold('tier == gold');
+    await crm.post(
+      ...['back', 'relinked', 'demoted'].map((name) => at(0, identify(name, 'gold', name))),
+      ...['back', 'relinked'].map((contact) => at(0, { action: 'add', audience: 'listed', contact })),
+    );
+    await crm.expectMembers({ gold: ['phone', 'back', 'relinked', 'demoted'] });
+    await crm.drained();
+    await whileStopped(stack, () => backUp(stack));
+    const lost = [
+      at(1, identify('back', 'gold', 'borrowed')),
+      at(2, identify('back', 'gold', 'back')),
+      at(3, identify('relinked', 'gold', 'other')),
+      identify('demoted', 'silver', 'demoted'),
+    ];
+    for (const event of lost) await crm.post(event);
+    await crm.expectMembers({ gold: ['phone', 'back', 'other'], listed: ['back', 'other'] });
+    await crm.drained();
+
+    await whileStopped(stack, () => restore(stack));
+    await incidentsOnceReady(stack);
+    await crm.expectMembers({ gold: ['phone', 'back'], listed: ['back'] });
+    await crm.post(...lost, at(4, identify('relinked', 'gold', 'relinked')));
+    expect((await stack.cli(['recover', '--sent-again', '--yes'])).code).toBe(0);
+    await incidentsOnceReady(stack);
+    await crm.drained();
+    await crm.expectMembers({ gold: ['phone', 'back', 'relinked'], listed: ['back', 'relinked'] });
+  },
+);

@@ -32,8 +32,11 @@ export function isNews({ changed_at, action }: MembershipChange, row: Membership
 
 /** The row after a change that a restore of Postgres has undone. Its next settling gives it its true due time. */
 export function takeBack(row: Membership, change: MembershipChange, dueMs: number): Membership {
+  // The user came back, so an earlier removal has nothing left to stand for.
+  const isUndone = change.action === 'add' && row.source_id === RECOVERED;
   return {
     ...row,
+    ...(isUndone && { source_id: null }),
     ...factBehind(change, row),
     member: change.action === 'add',
     sent_value: change.value,

@@ -1,10 +1,13 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap, type OnModuleInit } from '@nestjs/common';
 import { membershipChanges } from '#contracts';
 import { Database } from '#database';
 import { Recovery } from '#messaging';
 import { Background, Log } from '#service';
+import { markInbox } from '../store/inbox.js';
 import {
   beginRepair,
+  dropStandIns,
   isRepairDue,
   isRuleUnfinished,
   moveRepair,
@@ -18,7 +21,8 @@ import { settleDoubts } from './settle-doubts.js';
 import { takeBackChanges } from './take-back-changes.js';
 
 const POLL_MS = 1000;
-const BLOCKS_PER_STEP = 100;
+/** About as long as a full batch of events, with which it takes turns. Nobody joins until the last step. */
+const BLOCKS_PER_STEP = 500;
 
 /**
  * After a restore of Postgres, consent and published changes come back from Kafka and the missed events are read
@@ -51,6 +55,7 @@ export class Repair implements OnModuleInit, OnApplicationBootstrap {
       await beginRepair(transaction);
     });
     this.recovery.isRepairing = (): Promise<boolean> => isRepairDue(this.database);
+    this.recovery.onSentAgain = (): Promise<void> => this.trustContacts();
   }
 
   onApplicationBootstrap(): void {
@@ -67,6 +72,16 @@ export class Repair implements OnModuleInit, OnApplicationBootstrap {
       else await settleDoubts(writer);
     });
     return true;
+  }
+
+  /** A stand-in cannot tell when its own cause has come back, so it also keeps out some users who belong. */
+  private async trustContacts(): Promise<void> {
+    const isApplied = await markInbox(this.database);
+    while (!(await isApplied())) await sleep(POLL_MS, undefined, { signal: this.background.signal });
+    await this.memberships.write(async ({ transaction }) => {
+      await transaction.liftTimeouts();
+      await dropStandIns(transaction);
+    });
   }
 
   /** Resolves to where it goes on. */

@@ -37,6 +37,7 @@ async function outrankOldTraits(writer: MembershipWriter, removed: Membership[])
         arrivedUs: Date.now() * 1000,
         order: 1,
         event: {
+          id: RECOVERED,
           action: 'remove',
           contact,
           audience: audiences.withId(audience_id).key,

@@ -33,6 +33,12 @@ export async function isInboxEmpty(sql: Sql): Promise<boolean> {
   return (await sql.query('SELECT FROM inbox ORDER BY id LIMIT 1')).length === 0;
 }
 
+/** Gives a test of whether the events that are waiting now have been applied. */
+export async function markInbox(sql: Sql): Promise<() => Promise<boolean>> {
+  const [last] = await sql.query<{ id: string | null }>('SELECT max(id) AS id FROM inbox');
+  return async () => (await sql.query('SELECT FROM inbox WHERE id <= $1 LIMIT 1', [last!.id])).length === 0;
+}
+
 /** Deletes and returns the oldest events, a bounded number of them. */
 export async function takeFromInbox(sql: Sql): Promise<{ events: ArrivedEvent[]; correlationIds: string[] }> {
   const rows = await sql.query<InboxRow>(

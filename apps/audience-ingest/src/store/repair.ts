@@ -1,4 +1,5 @@
 import type { Sql } from '#database';
+import { RECOVERED } from '../model/decide.js';
 import { PAIRS, pairValues, type Pair } from './pairs.js';
 
 /** The row of `repair`, which is there from a restore of Postgres until consent has been applied to every table. */
@@ -11,6 +12,12 @@ export async function beginRepair(sql: Sql): Promise<void> {
   await sql.execute(
     'INSERT INTO repair DEFAULT VALUES ON CONFLICT (only_row) DO UPDATE SET stage = 0, block = 0',
   );
+  await sql.execute('UPDATE restores SET noticed = noticed + 1');
+}
+
+/** A number that changes with each restore. */
+export async function readRestoreMark(sql: Sql): Promise<number> {
+  return (await sql.query<{ noticed: number }>('SELECT noticed FROM restores'))[0]!.noticed;
 }
 
 export async function readRepair(sql: Sql): Promise<RepairPlace | undefined> {
@@ -29,6 +36,21 @@ export async function doubtPairs(sql: Sql, pairs: readonly Pair[]): Promise<void
   await sql.execute(
     `INSERT INTO doubtful_pairs (audience_id, user_key) SELECT audience_id, user_key FROM ${PAIRS}`,
     pairValues(pairs),
+  );
+}
+
+/** Drops the removals that stand in for lost input, of users and of contacts, and has their pairs settled again. */
+export async function dropStandIns(sql: Sql): Promise<void> {
+  await sql.execute(
+    `WITH of_users AS (
+       UPDATE memberships SET source_id = NULL WHERE source_id = $1 AND NOT added RETURNING audience_id, user_key
+     ), of_contacts AS (
+       UPDATE contact_memberships SET source_id = NULL, fact_us = -1, fact_order = 0
+       WHERE source_id = $1 AND NOT added RETURNING audience_id, contact
+     )
+     INSERT INTO doubtful_pairs (audience_id, user_key)
+     SELECT * FROM of_users UNION SELECT audience_id, user_key FROM of_contacts JOIN contact_users USING (contact)`,
+    [RECOVERED],
   );
 }
 

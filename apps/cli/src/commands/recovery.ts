@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 
 export function registerRecoveryCommands(program: Command): void {
   program
@@ -7,9 +7,16 @@ export function registerRecoveryCommands(program: Command): void {
     .option('--yes', 'do not ask first')
     .option('--dry-run', 'only show what the services have noticed')
     .option('--json', 'print JSON')
-    .action(async (options: { yes?: boolean; dryRun?: boolean; json?: boolean }) =>
-      (await import('./recovery/recover.js')).recover(options),
-    );
+    .addOption(
+      new Option('--sent-again', 'say that all that a restore had lost has been sent again').conflicts([
+        'dryRun',
+        'json',
+      ]),
+    )
+    .action(async (options: { yes?: boolean; dryRun?: boolean; json?: boolean; sentAgain?: boolean }) => {
+      const { recover, noteSentAgain } = await import('./recovery/recover.js');
+      await (options.sentAgain ? noteSentAgain : recover)(options);
+    });
 
   program
     .command('topics')

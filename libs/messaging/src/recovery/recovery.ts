@@ -33,6 +33,8 @@ export class Recovery {
   onCleared: () => void = () => undefined;
   /** Whether the service still works on what it has taken back. It holds up nothing but `flightline recover`. */
   isRepairing: () => Promise<boolean> = () => Promise.resolve(false);
+  /** Called when the operator says that the input which a restore had lost has been sent again. */
+  onSentAgain: () => Promise<void> = () => Promise.resolve();
   /** When a long recovery last took a step, by `performance.now()`. */
   movedAt = 0;
   private readonly stores: Stores;
@@ -44,6 +46,8 @@ export class Recovery {
   private restoredOn?: string;
   private definedOn?: string;
   private caughtUpOn?: string;
+  /** When the last check of each kind that ran to its end had begun, by `performance.now()`. */
+  private readonly checkedFrom = { written: 0, read: 0 };
   /** This replica sends nothing until the next check, which could otherwise chase the log's end for ever. */
   private hasLeftGap = false;
 
@@ -69,6 +73,15 @@ export class Recovery {
 
   async isDone(): Promise<boolean> {
     return this.isCaughtUp && !(await this.isRepairing());
+  }
+
+  /** Has both checks run anew, since their last round may be older than a loss. Resolves to false if they do not end soon. */
+  async checkNow(): Promise<boolean> {
+    const askedAt = performance.now();
+    this.onDoubt();
+    for (; Math.min(this.checkedFrom.written, this.checkedFrom.read) < askedAt; await sleep(POLL_MS))
+      if (this.stopping.signal.aborted || performance.now() > askedAt + PATIENCE_MS) return false;
+    return true;
   }
 
   get consumers(): BatchConsumer[] {
@@ -132,6 +145,7 @@ export class Recovery {
   }
 
   async checkWritten(): Promise<void> {
+    const begunAt = performance.now();
     const written = await writtenTopics(this.database);
     const { incarnation } = this.database;
     for (const topic of await this.kafka.createTopics(this.topics))
@@ -149,13 +163,14 @@ export class Recovery {
       while (await this.writer.audit(topic, onRestored)) this.step();
     const clears = isHeld || !this.isRestored;
     [this.restoredOn, this.hasLeftGap] = [incarnation, false];
+    this.checkedFrom.written = begunAt;
     if (clears) this.onCleared();
   }
 
   /** Ends by filling again the topics that have lost records. */
   async checkRead(): Promise<void> {
     if (!this.isRestored) return;
-    const incarnation = this.restoredOn;
+    const [incarnation, begunAt] = [this.restoredOn, performance.now()];
     for (const reader of this.readers.values()) {
       await reader.catchUp().catch((error: unknown) => {
         // A source's topic that may not be read is that source's trouble, and must not hold up the rest.
@@ -168,6 +183,7 @@ export class Recovery {
     }
     const clears = !this.isCaughtUp;
     if (this.isRestored) this.caughtUpOn = incarnation;
+    this.checkedFrom.read = begunAt;
     if (clears) this.onCleared();
     for (const incident of await this.incidents.list()) await this.republishAfter(incident);
   }

@@ -7,6 +7,7 @@ import { InjectSettings, Problem } from '#service';
 import { isoOfUs, SnapshotGuards } from '../../imports/guards.js';
 import type { IngestSettings } from '../../settings.js';
 import { AudienceCatalog, unknownAudience } from '../../store/audience-catalog.js';
+import { readRestoreMark } from '../../store/repair.js';
 import { lastReadingOf, saveReading, type LastReading } from '../../store/source-readings.js';
 import type { OpenRun, RunOutcome } from '../../store/source-runs.js';
 import { SubjectHasher } from '../../store/subject-hasher.js';
@@ -102,7 +103,7 @@ export class ContactTables {
       fields,
       reader: new RowReader(manifest, fields, reading),
       consentField: manifest.consent?.field,
-      seed: this.seedOf(manifest, fields),
+      seed: this.seedOf(manifest, fields, await readRestoreMark(transaction)),
       known,
     });
     const found = await compareRows(transaction, { source: run.source, isWhole, stagesAll });
@@ -150,10 +151,14 @@ export class ContactTables {
     };
   }
 
-  /** Keyed, so that a stored digest says nothing of its row. */
+  /**
+   * Keyed, so that a stored digest says nothing of its row. After a restore no row is known: one that is as it was in
+   * the backup may have differed since, and the removals from then stand until the row is taken again.
+   */
   private seedOf(
     { contact_prefix, ids, traits, consent, audience }: SourceManifest,
     fields: FieldColumn[],
+    restoreMark: number,
   ): string {
     const mapping = [
       fields[0]!.field,
@@ -163,6 +168,7 @@ export class ContactTables {
       consent,
       audience,
       this.settings.XANDR_MEMBER_ID,
+      restoreMark,
     ];
     return this.hasher.digest(`rows ${JSON.stringify(mapping)}`);
   }

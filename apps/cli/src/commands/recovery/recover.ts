@@ -12,9 +12,12 @@ const REPUBLISH_TIMEOUT_MS = 3_600_000;
 const REPUBLISH_WARNING =
   "This publishes all that Postgres knows again, and so sends every audience whole, out of Xandr's quota.";
 
+const SENT_AGAIN_WARNING =
+  'Users whom lost input had removed rejoin their audiences, unless that input has been sent again. Opt-outs hold.';
+
 const LEFT_TO_DO: Record<IncidentKind, string> = {
   postgres_restored:
-    'Send again the files, and the requests and webhooks about contacts, that came after the backup: Kafka never had them.',
+    'Send again the files, and the requests and webhooks about contacts, that came after the backup: Kafka never had them. Then run `flightline recover --sent-again`.',
   kafka_lost:
     'Have your producers send again what they wrote to the topics above and Flightline had not yet read.',
   unreadable_batch: 'Have the producer send the records at the offsets above again, in smaller batches.',
@@ -28,7 +31,7 @@ function readReports(api: ApiClient): Promise<Report[]> {
     Object.entries(RECOVERY_PATHS).map(async ([service, path]) => ({
       service,
       path,
-      ...(await api.call<RecoveryReply>('GET', path)),
+      ...(await api.call<RecoveryReply>('GET', path, { query: { check: true } })),
     })),
   );
 }
@@ -87,4 +90,15 @@ export async function recover(options: { yes?: boolean; dryRun?: boolean; json?:
   for (const kind of kinds) warn(LEFT_TO_DO[kind]);
   if (options.json)
     printJson(reports.map(({ service, state, incidents }) => ({ service, state, incidents })));
+}
+
+export async function noteSentAgain(options: { yes?: boolean }): Promise<void> {
+  const api = await connect();
+  if (!options.yes) await confirm(SENT_AGAIN_WARNING);
+  await whenCaughtUp(api);
+  await api.call('POST', RECOVERY_PATHS['audience-ingest'], {
+    json: { sent_again: true, republish: false },
+    idleTimeoutMs: REPUBLISH_TIMEOUT_MS,
+  });
+  warn('Audiences follow the stored contacts again.');
 }
