@@ -22,12 +22,28 @@ const options = new Command('npm run faults --')
     }),
   )
   .option('--only <pattern>', 'deals only the faults whose names match', (text) => new RegExp(text))
+  .option('--chapters <numbers>', 'plays only these of the four chapters, such as 2,3', (text) =>
+    text.split(',').map(wholeNumber),
+  )
+  .option(
+    '--seconds <number>',
+    'ends the faults after this long and gives a verdict; the run then fails',
+    wholeNumber,
+  )
   .parse()
   .opts<RunOptions>();
 
 const seconds = (): number => Math.round(process.uptime());
-const report = await runFaults(options, (line) =>
-  console.error(`${String(seconds()).padStart(4)} s  ${line}`),
+const halted = new Promise<never>((_, reject) => {
+  for (const signal of ['SIGINT', 'SIGTERM'])
+    process.on(signal, () => reject(new Error(`It got ${signal}.`)));
+});
+// The suite's own Kafka clients meet the faults too, and the verdict does not rest on them.
+process.on('unhandledRejection', (error) => console.error('The suite went on after:', error));
+const report = await runFaults(
+  options,
+  (line) => console.error(`${String(seconds()).padStart(4)} s  ${line}`),
+  halted,
 );
 const passed = report.problems.length === 0;
 // Exits outright: clients of the stopped broker may still be waiting to reconnect.

@@ -14,27 +14,29 @@ export interface RunOptions {
   short?: boolean;
   /** Leaves out the faults and disasters whose names do not match. */
   only?: RegExp;
+  /** The numbers of the chapters to play, from 1. All, if left out. */
+  chapters?: number[];
+  /** How long after the start the faults end, however few they were. */
+  seconds?: number;
 }
 
-/** A stretch of the run: its disaster, and then an equal share of the faults. */
+/** A stretch of the run: its disaster, an equal share of the faults, and a verdict. */
 export interface Chapter {
   route: Route;
   disaster?: Disaster;
 }
 
+/** A wipe has every membership sent again, so it comes while they are few. */
 const CHAPTERS: Required<Chapter>[] = [
   { route: 'api', disaster: upgrade },
-  { route: 's3', disaster: restoreUnderServices },
-  { route: 'api', disaster: wipe },
-  { route: 'api', disaster: restore },
   { route: 's3', disaster: wipe },
+  { route: 's3', disaster: restoreUnderServices },
+  { route: 'api', disaster: restore },
 ];
-/** A run with fewer faults has each disaster once. */
-const FAULTS_FOR_ALL_CHAPTERS = 500;
 
-export function chaptersOf({ short, faults, only }: RunOptions): Chapter[] {
+export function chaptersOf({ short, only, chapters }: RunOptions): Chapter[] {
   if (short) return [{ route: 'api' }];
-  return CHAPTERS.slice(0, faults < FAULTS_FOR_ALL_CHAPTERS ? -1 : undefined).map(({ route, disaster }) =>
+  return CHAPTERS.filter((_, index) => chapters?.includes(index + 1) ?? true).map(({ route, disaster }) =>
     only?.test(disaster.name) === false ? { route } : { route, disaster },
   );
 }
@@ -49,5 +51,5 @@ export function decksOf(lanes: Lane[], { short, only }: RunOptions): Deck[] {
 
 export function rigFor(options: RunOptions): RigOptions {
   const release = chaptersOf(options)[0]!.disaster === upgrade ? RELEASES[1] : undefined;
-  return { brokers: options.short ? 1 : 3, hasBucket: !options.short, release };
+  return { brokers: options.short ? 1 : 3, hasBucket: !options.short, tempo: options.short ? 1 : 2, release };
 }

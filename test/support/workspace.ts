@@ -40,7 +40,7 @@ function testInfrastructure(): Infrastructure {
 }
 
 /** A connection for each query, so that a test may restart Postgres in between. */
-async function query<Row>(url: string, text: string, params?: unknown[]): Promise<Row[]> {
+export async function query<Row>(url: string, text: string, params?: unknown[]): Promise<Row[]> {
   const client = new pg.Client(url).on('error', () => undefined);
   await client.connect();
   return (await client.query(text, params).finally(() => client.end())).rows as Row[];

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '../../support/eventually.js';
 import type { Rig } from '../rig/rig.js';
 import { EXPOSED_MS, PATIENCE, type Disaster } from './disaster.js';
-import { recover } from './recover.js';
+import { recover, untilRepaired } from './recover.js';
 import { untilPublished } from './until-published.js';
 
 const FAULTS_SINCE_BACKUP = 8;
@@ -22,8 +22,12 @@ function goBack(name: string, restore: (rig: Rig) => Promise<void>): Disaster {
       await restore(rig);
       crm.closeJournal();
       return async () => {
-        await recover(rig.stack, 'postgres_restored');
-        await journal.sendAgain();
+        await untilRepaired(rig.stack, 'postgres_restored');
+        await storm.inLull(async () => {
+          await recover(rig.stack);
+          await journal.sendAgain();
+          await recover(rig.stack, '--sent-again');
+        });
         const { snapshots } = workload;
         await eventually(() => workload.snapshots > snapshots, PATIENCE);
         reviews.open();

@@ -6,6 +6,9 @@ import type { Rig, Route } from '../rig/rig.js';
 /** How long a fault waits for its moment before it gives way to the next one. */
 export const TRAP_MS = 20_000;
 
+/** A held call must be met before its client gives up. */
+const POLL_MS = { holding: 50, hits: 250 };
+
 const HOLDING = ['hang', 'hold_reply', 'stall_upload'];
 
 export interface Fault {
@@ -33,7 +36,7 @@ export async function whenHit(
   // A fault that holds a call has its moment only once Xandr has done its part.
   const sign = HOLDING.includes(request.kind) ? 'holding' : 'hits';
   try {
-    for (const deadline = Date.now() + TRAP_MS; Date.now() < deadline; await sleep(40)) {
+    for (const deadline = Date.now() + TRAP_MS; Date.now() < deadline; await sleep(POLL_MS[sign])) {
       if (!(await sandbox.faults()).some((fault) => fault.id === id && fault[sign] > 0)) continue;
       await meanwhile?.();
       return true;

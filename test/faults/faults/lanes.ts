@@ -20,7 +20,7 @@ export interface Lane {
   service?: string;
   /** Its faults stop no process and no server. */
   isMild?: boolean;
-  /** The least time from one of its faults to the next. */
+  /** The least time from one of its faults to the next, once each has struck. Events need the cores too. */
   gapMs?: number;
   /** In every run. */
   core: Fault[];
@@ -46,14 +46,21 @@ function killInCreate(service: string, what: string, path: string, method = 'POS
 }
 
 const SERVICE_LANES: Lane[] = [
-  { service: broker, core: [killAtRandom(broker)], more: [freezeAtRandom(broker), scale(broker)] },
+  {
+    service: broker,
+    gapMs: 45_000,
+    core: [killAtRandom(broker)],
+    more: [freezeAtRandom(broker), scale(broker)],
+  },
   {
     service: ingest,
+    gapMs: 30_000,
     core: [killAtRandom(ingest), killBeforeOffsetCommit(ingest), scale(ingest)],
     more: [killAfterPublishing(ingest), freezeAtRandom(ingest)],
   },
   {
     service: encoder,
+    gapMs: 10_000,
     core: onRoute(
       'api',
       killInCall(encoder, 'in an upload', { kind: 'stall_upload' }),
@@ -81,6 +88,7 @@ const SERVICE_LANES: Lane[] = [
   },
   {
     service: campaigns,
+    gapMs: 20_000,
     core: [
       killInCreate(campaigns, 'a line item', '/line-item'),
       freezeInCall(campaigns, 'between reading and writing', { method: 'GET', path: '/line-item' }),
@@ -94,6 +102,7 @@ const SERVICE_LANES: Lane[] = [
   },
   {
     service: splits,
+    gapMs: 30_000,
     core: [killInCreate(splits, 'splits', '/budget-splitter', 'PUT')],
     more: [
       killAtRandom(splits),
@@ -107,13 +116,16 @@ const SERVICE_LANES: Lane[] = [
 export function allLanes(workload: Workload): Lane[] {
   return [
     ...SERVICE_LANES,
-    { gapMs: 15_000, core: [restart('Kafka')], more: [killLeadingBroker] },
-    { gapMs: 10_000, core: [restart('Postgres'), failOverSilently], more: [] },
+    { gapMs: 60_000, core: [restart('Kafka')], more: [killLeadingBroker] },
+    { gapMs: 40_000, core: [restart('Postgres'), failOverSilently], more: [] },
     { isMild: true, core: JOB_FAULTS, more: RARER_JOB_FAULTS },
     { isMild: true, core: REFUSALS, more: [] },
     { isMild: true, core: SILENCES, more: [] },
-    { isMild: true, gapMs: 10_000, core: [abortTransactions(workload)], more: BUCKET_SILENCES },
+    // Most of a call's fault is the wait for that call, so several are armed at once.
+    ...[REFUSALS, REFUSALS, SILENCES].map((more) => ({ isMild: true, core: [], more })),
+    { isMild: true, gapMs: 5000, core: [], more: BUCKET_SILENCES },
+    { isMild: true, gapMs: 10_000, core: [abortTransactions(workload)], more: [] },
     // Xandr's limit on logins is not scaled down.
-    { isMild: true, gapMs: 60_000, core: [expireTokens], more: [] },
+    { isMild: true, gapMs: 90_000, core: [expireTokens], more: [] },
   ];
 }

@@ -1,5 +1,6 @@
 import kafkajs, { type Message, type Producer, type Transaction } from 'kafkajs';
 import type { Rig } from '../rig/rig.js';
+import { PARTITIONS, sendTo } from '../workload/send-to.js';
 import type { Workload } from '../workload/workload.js';
 import type { Fault } from './fault.js';
 
@@ -22,12 +23,12 @@ export function abortTransactions({ events, crm }: Workload): Fault {
   return {
     name: 'producers abort overlapping transactions',
     async strike(rig, random) {
-      const [topic, partition] = [`${rig.stack.topicPrefix}crm.events`, random.below(2)];
+      const [topic, partition] = [`${rig.stack.topicPrefix}crm.events`, random.below(PARTITIONS)];
       const producers = [0, 1, 2].map(() => producerOf(rig, `crm-${++made}`));
       const send = (transaction: Transaction, values: string[]): Promise<unknown> => {
         const keyOf = (index: number): Buffer | null => (index === 1 ? LOOKS_LIKE_A_MARKER : null);
-        const messages = values.map((value, index): Message => ({ key: keyOf(index), value, partition }));
-        return transaction.send({ topic, messages });
+        const messages = values.map((value, index): Message => ({ key: keyOf(index), value }));
+        return sendTo(transaction, topic, partition, messages);
       };
       const real = Array.from({ length: 20 }, () => events.next());
       try {

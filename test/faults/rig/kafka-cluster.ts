@@ -55,6 +55,8 @@ export class KafkaCluster {
     const nodes = await Promise.all(Array.from({ length: size }, (_, id) => planNode(id, dir)));
     this.nodes = nodes;
     cleanUp.defer(() => this.kill().finally(() => this.tap.close()));
+    // A fault under way may start a broker again as the run ends, and a broker without a quorum ignores SIGTERM.
+    process.once('exit', () => this.servers.forEach((server) => void server.kill()));
     const formatArguments = [`--cluster-id=${randomBytes(16).toString('base64url')}`];
     // Together, since none is ready before most of them are up.
     await Promise.all(

@@ -1,5 +1,4 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { CallRecord } from '#apps/xandr-sandbox';
 import { freePort } from '#local-stack';
@@ -12,21 +11,24 @@ import { startXandrBucket, type XandrBucket } from './xandr-bucket.js';
 
 export const FAILOVER_MS = 4000;
 export const XANDR_TIMEOUT_MS = 4000;
-const UPLOAD_INTERVAL_MS = 400;
 const SEGMENT_WARMUP_MS = 500;
 
-const SETTINGS = {
-  FLIGHTLINE_FAILOVER_TIMEOUT: `${FAILOVER_MS}ms`,
-  FLIGHTLINE_XANDR_TIMEOUT: `${XANDR_TIMEOUT_MS}ms`,
-  FLIGHTLINE_LOST_WRITE_WAIT: `${XANDR_TIMEOUT_MS + 1000}ms`,
-  FLIGHTLINE_UPLOAD_INTERVAL: `${UPLOAD_INTERVAL_MS}ms`,
-  FLIGHTLINE_SEGMENT_WARMUP: `${SEGMENT_WARMUP_MS}ms`,
-  FLIGHTLINE_JOB_POLL_INTERVAL: '300ms',
-  FLIGHTLINE_QUOTA_PAUSE: '2s',
-  FLIGHTLINE_DRIFT_INTERVAL: '30s',
-  FLIGHTLINE_SWEEP_INTERVAL: '1s',
-  FLIGHTLINE_SOURCE_WEBHOOKS: 'a made-up secret',
-};
+const uploadIntervalMs = (tempo: number): number => 400 * tempo;
+
+function settingsAt(tempo: number): Record<string, string> {
+  return {
+    FLIGHTLINE_FAILOVER_TIMEOUT: `${FAILOVER_MS}ms`,
+    FLIGHTLINE_XANDR_TIMEOUT: `${XANDR_TIMEOUT_MS}ms`,
+    FLIGHTLINE_LOST_WRITE_WAIT: `${XANDR_TIMEOUT_MS + 1000}ms`,
+    FLIGHTLINE_UPLOAD_INTERVAL: `${uploadIntervalMs(tempo)}ms`,
+    FLIGHTLINE_SEGMENT_WARMUP: `${SEGMENT_WARMUP_MS}ms`,
+    FLIGHTLINE_JOB_POLL_INTERVAL: `${300 * tempo}ms`,
+    FLIGHTLINE_QUOTA_PAUSE: '2s',
+    FLIGHTLINE_DRIFT_INTERVAL: `${30 * tempo}s`,
+    FLIGHTLINE_SWEEP_INTERVAL: `${tempo}s`,
+    FLIGHTLINE_SOURCE_WEBHOOKS: 'a made-up secret',
+  };
+}
 
 /** The way that files take to Xandr. */
 export type Route = 'api' | 's3';
@@ -34,6 +36,8 @@ export type Route = 'api' | 's3';
 export interface RigOptions {
   brokers: number;
   hasBucket: boolean;
+  /** Stretches the pauses between uploads, polls and inputs. Fewer and larger steps leave more time for events. */
+  tempo: number;
   /** The commit to start on, in place of this checkout. */
   release?: string;
 }
@@ -47,6 +51,8 @@ export class Rig {
   private readonly writes = new Map<string, CallRecord>();
 
   private constructor(
+    readonly dir: string,
+    readonly tempo: number,
     readonly stack: Stack,
     readonly kafka: KafkaCluster,
     readonly postgres: PostgresSite,
@@ -55,9 +61,7 @@ export class Rig {
     public release: string[] | undefined,
   ) {}
 
-  static async start(options: RigOptions, cleanUp: AsyncDisposableStack): Promise<Rig> {
-    const dir = await mkdtemp(join(tmpdir(), 'flightline-faults-'));
-    cleanUp.defer(() => rm(dir, { recursive: true, force: true }));
+  static async start(dir: string, options: RigOptions, cleanUp: AsyncDisposableStack): Promise<Rig> {
     const kafka = new KafkaCluster();
     const [postgres, bucket, command] = await Promise.all([
       PostgresSite.create(dir, cleanUp),
@@ -70,19 +74,25 @@ export class Rig {
       replicas: 2,
       command,
       infrastructure: { brokers: kafka.brokers, databaseUrl: postgres.url },
-      env: { ...SETTINGS, ...bucket?.env },
+      env: { ...settingsAt(options.tempo), ...bucket?.env, FLIGHTLINE_SOURCE_TABLE: postgres.warehouseUrl },
       // Jobs take longer than the gap between uploads, so they overtake each other all the time.
       sandbox: {
-        uploadIntervalMs: UPLOAD_INTERVAL_MS,
+        uploadIntervalMs: uploadIntervalMs(options.tempo),
         segmentWarmupMs: SEGMENT_WARMUP_MS,
         jobTimeMs: [100, 2000],
         latencyMs: 5,
         bucket: bucket?.forSandbox,
+        dataDir: join(dir, 'xandr'),
       },
     });
-    const rig = new Rig(stack, kafka, postgres, bucket, command);
+    const rig = new Rig(dir, options.tempo, stack, kafka, postgres, bucket, command);
     cleanUp.defer(() => rig.stop());
     return rig;
+  }
+
+  /** With the third replicas that have come and gone. */
+  get processes(): ServiceProcess[] {
+    return [...this.stack.processes(), ...this.extras];
   }
 
   replicas(service: string): ServiceProcess[] {
@@ -135,22 +145,9 @@ export class Rig {
     }
   }
 
-  async saveLogs(): Promise<string> {
-    const dir = await mkdtemp(join(tmpdir(), 'flightline-fault-logs-'));
-    for (const [index, replica] of [...this.stack.processes(), ...this.extras].entries()) {
-      await writeFile(join(dir, `${replica.services[0]}-${index}.log`), replica.logs());
-    }
-    const calls = await this.stack.sandbox.calls();
-    await writeFile(
-      join(dir, 'xandr-calls.jsonl'),
-      calls.map((call) => `${JSON.stringify(call)}\n`),
-    );
-    return dir;
-  }
-
+  /** Not by `stack.stop`, which would drop the database and the topics of a run that has failed. */
   private async stop(): Promise<void> {
-    await Promise.all(this.extras.map((extra) => extra.kill()));
-    // Its tidying of topics and database may meet a server that a fault has down; their folder goes anyway.
-    await this.stack.stop().catch(() => undefined);
+    await Promise.all(this.processes.map((each) => each.kill()));
+    await Promise.all([this.stack.sandbox.stop(), rm(this.stack.dir, { recursive: true, force: true })]);
   }
 }

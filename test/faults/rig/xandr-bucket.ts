@@ -23,11 +23,16 @@ export async function startXandrBucket(cleanUp: AsyncDisposableStack): Promise<X
     proxy,
     env: {
       ...server.env,
+      FLIGHTLINE_SOURCE_EXPORTS: `s3://${EXPORTS_BUCKET}`,
+      FLIGHTLINE_SOURCE_EXPORTS_ENDPOINT: endpoint,
+      FLIGHTLINE_SOURCE_EXPORTS_REGION: region,
+      FLIGHTLINE_SOURCE_EXPORTS_ACCESS_KEY_ID: credentials.accessKeyId,
+      FLIGHTLINE_SOURCE_EXPORTS_SECRET_ACCESS_KEY: credentials.secretAccessKey,
       FLIGHTLINE_BSS_S3_BUCKET: NAME,
       FLIGHTLINE_BSS_S3_ENDPOINT: proxy.url,
       FLIGHTLINE_BSS_S3_ACCESS_KEY_ID: credentials.accessKeyId,
       FLIGHTLINE_BSS_S3_SECRET_ACCESS_KEY: credentials.secretAccessKey,
     },
-    forSandbox: { name: NAME, endpoint, region, credentials, scanMs: 400 },
+    forSandbox: { name: NAME, endpoint, region, credentials, scanMs: 1000 },
   };
 }

@@ -1,5 +1,6 @@
 import type { CallRecord } from '#apps/xandr-sandbox';
 import type { AudiencesReply } from '#contracts';
+import { eventually } from '../../support/eventually.js';
 import type { Rig } from '../rig/rig.js';
 import { read } from './read.js';
 
@@ -54,8 +55,11 @@ export async function misconduct(rig: Rig): Promise<string[]> {
   const { stack } = rig;
   const calls = await rig.xandrWrites();
   const writes = calls.filter(tookEffect);
-  const { rejects } = await read<AudiencesReply>(stack, '/v1/audiences');
-  const published = (await stack.readRaw('rejects')).length;
+  const { rejects } = await eventually(() => read<AudiencesReply>(stack, '/v1/audiences'));
+  const ends = await eventually(() =>
+    stack.administer((admin) => admin.fetchTopicOffsets(`${stack.topicPrefix}rejects`)),
+  );
+  const published = ends.reduce((sum, { high }) => sum + Number(high), 0);
   return [
     ...(await stack.sandbox.breaches()).map(
       ({ rule, detail }) => `Xandr's limit ${rule} was broken: ${detail}`,

@@ -1,25 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { AudiencesReply, DeliveriesStatus, FilesReply, ManagedObjectsReply } from '#contracts';
+import type { FilesReply, ManagedObjectsReply } from '#contracts';
 import type { Stack } from '../../support/stack.js';
 import type { Holdings } from '../model/audience-model.js';
 import type { WantedCampaign } from '../model/campaign-model.js';
+import type { Rig } from '../rig/rig.js';
 import { audienceDifferences } from './audiences.js';
+import { backlog } from './backlog.js';
 import { campaignDifferences } from './campaigns.js';
 import { read } from './read.js';
 
 const POLL_MS = 2000;
-/** Longer than any of the services' backoffs. */
-const STUCK_MS = 90_000;
+/** Longer than any of the services' backoffs, and than the wait for a scheduled pull. */
+const STUCK_MS = 120_000;
 
 /** By the services' own account. Equality while they still have work could be passing. */
-async function workLeft(stack: Stack): Promise<string[]> {
-  const { events_waiting, messages_waiting } = await read<AudiencesReply>(stack, '/v1/audiences');
-  const { waiting, files } = await read<DeliveriesStatus>(stack, '/v1/deliveries');
-  const { objects } = await read<ManagedObjectsReply>(stack, '/v1/campaigns/objects');
+async function workLeft(rig: Rig): Promise<string[]> {
+  const { objects } = await read<ManagedObjectsReply>(rig.stack, '/v1/campaigns/objects');
   return [
-    ...Object.entries({ events_waiting, messages_waiting, waiting, ...files })
-      .filter(([, count]) => count > 0)
-      .map(([name, count]) => `the services report ${name}: ${count}`),
+    ...(await backlog(rig)).map((queue) => `work is left, ${queue}`),
     ...objects
       .filter(({ status }) => status === 'pending' || status === 'failed')
       .map(({ object, status, message }) => `${object} is ${status}: ${message}`),
@@ -42,19 +40,20 @@ export interface Settled {
 }
 
 /** Waits until the sandbox equals the model twice in a row, or nothing changes any more. */
-export async function settle(stack: Stack, holdings: Holdings, campaign: WantedCampaign): Promise<Settled> {
+export async function settle(rig: Rig, holdings: Holdings, campaign: WantedCampaign): Promise<Settled> {
+  const { stack } = rig;
   let previous: string | undefined;
   let retriedFiles = 0;
   for (let changedAt = Date.now(); ; await sleep(POLL_MS)) {
     retriedFiles += await retryDroppedAdds(stack).catch(() => 0);
-    const work = await workLeft(stack).catch((error: Error) => [error.message]);
+    const work = await workLeft(rig).catch((error: Error) => [error.message]);
     const isStuck = Date.now() - changedAt > STUCK_MS;
     // Reading millions of members would take the machine from the work that is left.
     const held =
       work.length > 0 && !isStuck
         ? []
         : [
-            ...(await audienceDifferences(stack.sandbox, holdings)),
+            ...(await audienceDifferences(stack.sandbox, holdings, rig.dir)),
             ...(await campaignDifferences(stack.sandbox, campaign)),
           ];
     const current = (work.length > 0 ? work : held).join();

@@ -1,3 +1,4 @@
+import { createWriteStream, type WriteStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import kafkajs, { type Producer } from 'kafkajs';
@@ -9,9 +10,10 @@ import type { Rig } from '../rig/rig.js';
 import { Journal, type Repeat, type Store } from './journal.js';
 import type { Command } from './manifest-generator.js';
 import { SOURCE_TOPICS } from './people.js';
+import { PARTITIONS, sendTo } from './send-to.js';
 import type { User } from './users.js';
 
-const PATIENCE = { timeoutMs: 300_000, intervalMs: 500 };
+const PATIENCE = { timeoutMs: 900_000, intervalMs: 500 };
 const REQUEST_TIMEOUT_MS = 30_000;
 const COMMANDS = '/v1/campaigns/commands';
 const WITHDRAWAL = /"action":"(opt_out|erase)"/;
@@ -29,10 +31,13 @@ export class Crm {
   readonly refusals: string[] = [];
   private readonly stack: Stack;
   private readonly producer: Producer;
+  private readonly sent: WriteStream;
+  private produced = 0;
   private journal?: Journal;
 
   constructor(private readonly rig: Rig) {
     this.stack = rig.stack;
+    this.sent = createWriteStream(join(rig.dir, 'input.log'));
     this.producer = rig.stack.kafka.producer({ createPartitioner: kafkajs.Partitioners.DefaultPartitioner });
   }
 
@@ -65,8 +70,21 @@ export class Crm {
     this.noteRejected(await this.post(`/v1/sources/${source}`, JSON.stringify(payloads)));
   }
 
+  /** Waits for its turn behind a run that is under way. */
+  async askForRun(source: string): Promise<void> {
+    const path = `/v1/sources/${source}/runs`;
+    const { status, text } = await eventually(async () => {
+      const answer = await this.ask('POST', path, '{}');
+      return answer.status !== 409 && answer;
+    }, PATIENCE);
+    if (status !== 202) this.refusals.push(`POST ${path} got ${status}: ${text}`);
+  }
+
   async createSourceTopics(): Promise<void> {
-    const topics = SOURCE_TOPICS.map((name) => ({ topic: this.stack.topicPrefix + name, numPartitions: 2 }));
+    const topics = SOURCE_TOPICS.map((name) => ({
+      topic: this.stack.topicPrefix + name,
+      numPartitions: PARTITIONS,
+    }));
     await eventually(
       () => this.stack.administer((admin) => admin.createTopics({ topics })).then(() => true),
       PATIENCE,
@@ -100,10 +118,10 @@ export class Crm {
 
   async importSnapshot({ audience, at, rows }: Snapshot & { rows: User[] }): Promise<void> {
     const file = join(this.stack.dir, 'snapshot.jsonl');
-    await writeFile(
-      file,
-      rows.map(({ id }) => `${JSON.stringify({ action: 'add', audience, ids: [id] })}\n`).join(''),
-    );
+    const lines = rows
+      .map(({ id }) => `${JSON.stringify({ action: 'add', audience, ids: [id] })}\n`)
+      .join('');
+    await writeFile(file, lines);
     const args = [
       'import',
       file,
@@ -114,6 +132,7 @@ export class Crm {
       '--as-of',
       new Date(at).toISOString(),
     ];
+    this.record(args.join(' '), lines);
     await eventually(async () => {
       const { code, stderr } = await this.stack.cli(args, { command: this.rig.release });
       if (code === 3) this.refusals.push(`a snapshot had rejected rows: ${stderr}`);
@@ -121,8 +140,8 @@ export class Crm {
     }, PATIENCE);
   }
 
-  close(): Promise<void> {
-    return this.producer.disconnect();
+  record(target: string, body: string): void {
+    this.sent.write(`# ${new Date().toISOString()} ${target}\n${body}\n`);
   }
 
   private note(store: Store, repeat: Repeat): void {
@@ -133,17 +152,27 @@ export class Crm {
     for (const { reason } of reply?.rejected ?? []) this.refusals.push(`an event was rejected: ${reason}`);
   }
 
-  private produce(topic: string, values: string[]): Promise<void> {
+  private async produce(topic: string, values: string[]): Promise<void> {
     this.note('kafka', () => this.produce(topic, values));
-    // Without keys, one user's events land on different partitions and so arrive in any order.
-    const messages = values.map((value) => ({ value }));
-    return eventually(async () => {
-      await this.producer.connect();
-      await this.producer.send({ topic: this.stack.topicPrefix + topic, messages });
-    }, PATIENCE);
+    this.record(topic, values.join('\n'));
+    // One user's events land on different partitions, and so arrive in any order.
+    const dealt = Map.groupBy(values, () => this.produced++ % PARTITIONS);
+    const sends = [...dealt].map(([partition, share]) =>
+      eventually(async () => {
+        await this.producer.connect();
+        await sendTo(
+          this.producer,
+          this.stack.topicPrefix + topic,
+          partition,
+          share.map((value) => ({ value })),
+        );
+      }, PATIENCE),
+    );
+    await Promise.all(sends);
   }
 
   private async post<Reply>(path: string, body: string, type?: string): Promise<Reply | undefined> {
+    this.record(path, body);
     const { status, text } = await this.ask('POST', path, body, type);
     if (status < 300) return JSON.parse(text) as Reply;
     return void this.refusals.push(`POST ${path} got ${status}: ${text}`);

@@ -10,7 +10,8 @@ export interface Command {
   manifests: object[];
 }
 
-const REVISIONS_A_RULE = 12;
+/** A new rule is applied to every contact, so rules grow rarer as the contacts grow many. */
+const MORE_REVISIONS_A_RULE = 12;
 const FLIGHT = { start_date: '2099-03-01', end_date: '2099-03-31' };
 
 export function orderManifest(code: string, name: string, budget: number): object {
@@ -53,6 +54,8 @@ export class ManifestGenerator {
     lineItems: new Map(),
     reviewedOrders: new Map(),
   };
+  private rules = 1;
+  private nextRuleAt = MORE_REVISIONS_A_RULE;
   private readonly start = Date.now() - 3_600_000;
 
   constructor(private readonly random: Random) {}
@@ -62,7 +65,10 @@ export class ManifestGenerator {
     const revision = ++wanted.revision;
     wanted.orderBudget = 1_000_000 + revision;
     wanted.fruits.push(`fruit${revision}`);
-    if (revision % REVISIONS_A_RULE === 0) wanted.minSpend = 200 + random.below(600);
+    if (revision === this.nextRuleAt) {
+      wanted.minSpend = 200 + random.below(600);
+      this.nextRuleAt += ++this.rules * MORE_REVISIONS_A_RULE;
+    }
     const codes = new Set([`item-${revision}`, `item-${Math.max(1, revision - random.below(6))}`]);
     return {
       id: `revision-${revision}`,

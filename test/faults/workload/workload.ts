@@ -9,15 +9,17 @@ import { Gate } from './gate.js';
 import { ManifestGenerator, type Command } from './manifest-generator.js';
 import { People, peopleManifests } from './people.js';
 import { SavedPlans } from './saved-plans.js';
+import { Warehouse } from './warehouse.js';
 
-const BATCH = { least: 30, most: 2000, pauseMs: 250 };
+const BATCH = { least: 30, most: 4000, pauseMs: 400 };
 /** Spreads the events that a fault makes due over the seconds until the next one. */
-const BATCHES_TO_CATCH_UP = 20;
-const REVISION_PAUSE_MS = 2500;
+const BATCHES_TO_CATCH_UP = 10;
+const REVISION_PAUSE_MS = 2000;
 /** On a slow machine, a longer queue would keep every line item in its first steps, out of the later faults' way. */
 const MAX_UNFINISHED_LINE_ITEMS = 8;
 const SNAPSHOT_PAUSE_MS = 10_000;
 const PLAN_PAUSE_MS = 3000;
+const PULL_PAUSE_MS = 8000;
 /** Of a batch of Flightline's own events. */
 const VENDORS_SHARE = 0.1;
 
@@ -30,6 +32,8 @@ export interface Pace {
   /** How many events should have been sent by now. */
   eventsDue(): number;
   faultsAreOver(): boolean;
+  /** Whether the warehouse's last change is left to the schedule, which takes up to a minute. */
+  waitsForSchedule(): boolean;
 }
 
 /** Keeps all of Flightline's inputs busy for as long as the faults last. */
@@ -39,11 +43,13 @@ export class Workload {
   readonly manifests: ManifestGenerator;
   readonly people: People;
   readonly plans: SavedPlans;
+  readonly warehouse: Warehouse;
   /** Saved plans pass through `reviews`, and all other input through `inputs`. */
   readonly inputs = new Gate();
   readonly reviews = new Gate();
   snapshots = 0;
   mayErase = true;
+  private declared?: Promise<void>;
   private readonly commands: Command[] = [];
   private readonly random: Random;
 
@@ -54,6 +60,7 @@ export class Workload {
   ) {
     this.events = new EventGenerator(new Random(seed, 'events'), this.audiences);
     this.people = new People(new Random(seed, 'people'), this.audiences);
+    this.warehouse = new Warehouse(new Random(seed, 'warehouse'), this.audiences, rig, crm);
     this.manifests = new ManifestGenerator(new Random(seed, 'manifests'));
     const { reviewedOrders } = this.manifests.wanted;
     this.plans = new SavedPlans(new Random(seed, 'plans'), crm, rig.stack.sandbox, reviewedOrders);
@@ -71,7 +78,8 @@ export class Workload {
 
   /** Resolves once everything it made has been acknowledged. */
   async run(pace: Pace): Promise<void> {
-    const { crm, events, people } = this;
+    const { crm, events, people, warehouse } = this;
+    const { tempo } = this.rig;
     const owed = (): number => pace.eventsDue() - this.eventCount;
     const size = (share = 1): number => {
       const wanted = pace.faultsAreOver() ? owed() : owed() / BATCHES_TO_CATCH_UP;
@@ -79,10 +87,10 @@ export class Workload {
     };
     const batch = (): string[] => Array.from({ length: size() }, () => events.next(this.mayErase));
     const repeat = async (pauseMs: number, step: () => Promise<void>, gate = this.inputs): Promise<void> => {
-      for (let dueAt = 0; !pace.faultsAreOver() || owed() > 0; await sleep(BATCH.pauseMs)) {
+      for (let dueAt = 0; !pace.faultsAreOver() || owed() > 0; await sleep(BATCH.pauseMs * tempo)) {
         if (Date.now() < dueAt) continue;
         await gate.pass(step);
-        dueAt = Date.now() + pauseMs;
+        dueAt = Date.now() + pauseMs * tempo;
       }
     };
     await Promise.all([
@@ -92,21 +100,45 @@ export class Workload {
       repeat(SNAPSHOT_PAUSE_MS, () =>
         crm.importSnapshot(events.snapshot()).then(() => void this.snapshots++),
       ),
-      this.declareLaterFeatures().then(() =>
+      (this.declared = this.declareLaterFeatures()).then(() =>
         Promise.all([
           repeat(0, () => crm.sendPayloads(...people.next(size(VENDORS_SHARE), this.mayErase))),
+          repeat(PULL_PAUSE_MS, () => warehouse.change().then(() => warehouse.askForRuns())),
           repeat(PLAN_PAUSE_MS, () => this.plans.next(), this.reviews),
         ]),
       ),
     ]);
-    for (const rest of people.rest()) await crm.sendPayloads(...rest);
+    await this.finishLives();
+    await warehouse.change();
+    if (!pace.waitsForSchedule()) await warehouse.askForRuns();
+  }
+
+  /** Brings the input to a point at which the model knows its outcome, and holds it there. */
+  async whilePaused<Result>(work: () => Promise<Result>): Promise<Result> {
+    await this.declared;
+    return this.reviews.whileShut(() =>
+      this.inputs.whileShut(async () => {
+        await this.finishLives();
+        await this.warehouse.askForRuns();
+        return work();
+      }),
+    );
+  }
+
+  private async finishLives(): Promise<void> {
+    for (const rest of this.people.rest()) await this.crm.sendPayloads(...rest);
   }
 
   /** What the release before cannot do waits for the upgrade. */
   private async declareLaterFeatures(): Promise<void> {
     await eventually(() => !this.rig.release, { timeoutMs: Infinity });
-    const manifests = [...RULES_ON_TIME, ...peopleManifests(this.rig.stack.topicPrefix)];
+    const manifests = [
+      ...RULES_ON_TIME,
+      ...peopleManifests(this.rig.stack.topicPrefix),
+      ...this.warehouse.manifests,
+    ];
     await this.inputs.pass(async () => {
+      await this.warehouse.change();
       await this.crm.createSourceTopics();
       await this.crm.postCommand({ id: 'sources', issued_at: new Date().toISOString(), manifests });
     });
