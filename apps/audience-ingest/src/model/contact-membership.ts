@@ -33,12 +33,12 @@ export function blankContactMembership(contact: string, audience: Audience): Con
 
 /** When the traits that the rule reads last changed. */
 export function lastChangeOf(rule: Rule, contact: Contact): Stamp {
-  return rule.traits
-    .flatMap((name) => contact.traits.get(name) ?? [])
-    .reduce<Stamp>((latest, trait) => (compareStamps(trait, false, latest, false) > 0 ? trait : latest), {
-      fact_us: 0,
-      fact_order: 0,
-    });
+  let latest: Stamp = { fact_us: 0, fact_order: 0 };
+  for (const name of rule.traits) {
+    const trait = contact.traits.get(name);
+    if (trait && compareStamps(trait, false, latest, false) > 0) latest = trait;
+  }
+  return latest;
 }
 
 /** A `remove` by contact outranks the rule until one of the rule's traits is sent again. */
@@ -52,7 +52,9 @@ export function ruleGrantOf(row: ContactMembership): Fact | undefined {
 export function grantsOf(row: ContactMembership, audience: Audience): Fact[] {
   const byRule = ruleGrantOf(row);
   const byAdd = row.added && row.fact_us > (audience.snapshot_us ?? -1);
-  return [...(byAdd ? [row] : []), ...(byRule ? [byRule] : [])];
+  const grants: Fact[] = byAdd ? [row] : [];
+  if (byRule) grants.push(byRule);
+  return grants;
 }
 
 export function pruneTimeOf(row: ContactMembership, nowMs: number, retentionMs: number): number | null {

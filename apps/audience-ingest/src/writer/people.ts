@@ -64,16 +64,21 @@ export async function findPeople(
 ): Promise<Person[]> {
   const named = [...new Set(events.flatMap(({ event }) => [event.contact!, ...(event.merged ?? [])]))];
   const keys = [...new Set([...named, ...(await readContactSpellings(transaction, named))])];
+  // The keys are hashed while Postgres looks them up.
+  const reading = readContacts(transaction, keys);
   const subjects = new Map(keys.map((key) => [key, hasher.ofContact(key)]));
+  const stored = await reading;
   const asSpelt = keys
     .filter((key) => key !== foldCase(key))
     .map((key) => [hasher.ofContactAsSpelt(key), subjects.get(key)!] as const);
   await round.load([...subjects.values(), ...asSpelt.map(([subject]) => subject)]);
   const { consents } = round;
   for (const [old, subject] of asSpelt) if (consents.has(old)) link(consents, old, subject, -1);
-  for (const { home } of consents.values())
-    if (home !== null && !subjects.has(home)) subjects.set(home, hasher.ofContact(home));
-  const stored = await readContacts(transaction, [...subjects.keys()]);
+  const otherHomes = [...consents.values()].flatMap(({ home }) =>
+    home === null || subjects.has(home) ? [] : home,
+  );
+  for (const home of otherHomes) subjects.set(home, hasher.ofContact(home));
+  for (const [home, contact] of await readContacts(transaction, otherHomes)) stored.set(home, contact);
 
   const sound = events.filter((arrived) => {
     const fault = arrived.event.merged && merge(consents, arrived, (key) => subjects.get(key)!);
