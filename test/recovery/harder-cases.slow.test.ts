@@ -193,7 +193,8 @@ scenario('a loss of Kafka that is answered twice before anything is sent', {}, a
   await stack.sql(`
     CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE ''not yet''; END';
     CREATE TRIGGER keep BEFORE DELETE ON audience_ingest.resends EXECUTE FUNCTION keep()`);
-  for (const _ of [1, 2]) expect((await stack.api('POST', '/v1/events/recovery', {})).status).toBe(200);
+  for (let asked = 0; asked < 2; asked++)
+    expect((await stack.api('POST', '/v1/events/recovery', {})).status).toBe(200);
   expect(await stack.sql('SELECT FROM audience_ingest.resends')).toHaveLength(4);
   await stack.sql('DROP TRIGGER keep ON audience_ingest.resends');
   await crm.drained();
