@@ -1,3 +1,4 @@
+import { countRestores } from './count-restores.js';
 import { createAudiences } from './create-audiences.js';
 import { createHistory } from './create-history.js';
 import { createImports } from './create-imports.js';
@@ -18,4 +19,5 @@ export const migrations = [
   createSourceRuns,
   createHistory,
   prepareForRestores,
+  countRestores,
 ];

@@ -7,8 +7,6 @@ const TABLES = `
     stage integer NOT NULL DEFAULT 0,
     block bigint NOT NULL DEFAULT 0
   );
-  CREATE TABLE restores (noticed integer NOT NULL);
-  INSERT INTO restores VALUES (0);
   CREATE TABLE doubtful_pairs (
     id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     audience_id integer NOT NULL,
