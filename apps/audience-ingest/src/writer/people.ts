@@ -39,6 +39,13 @@ function link(consents: Map<string, Consent>, a: string, b: string, us: number):
   }
 }
 
+/** A restore can bring back one side of a merge without the other. People are told apart by links that go both ways. */
+function completeLinks(consents: Map<string, Consent>): void {
+  for (const { subject, links } of [...consents.values()])
+    for (const [other, us] of Object.entries(links ?? {}))
+      if (consents.get(other)?.links?.[subject] === undefined) link(consents, subject, other, us);
+}
+
 function merge(
   consents: Map<string, Consent>,
   arrived: ArrivedEvent,
@@ -73,6 +80,7 @@ export async function findPeople(
     .map((key) => [hasher.ofContactAsSpelt(key), subjects.get(key)!] as const);
   await round.load([...subjects.values(), ...asSpelt.map(([subject]) => subject)]);
   const { consents } = round;
+  completeLinks(consents);
   for (const [old, subject] of asSpelt) if (consents.has(old)) link(consents, old, subject, -1);
   const otherHomes = [...consents.values()].flatMap(({ home }) =>
     home === null || subjects.has(home) ? [] : home,
