@@ -130,6 +130,22 @@ describe('merges', () => {
     expect(await membersOf('halves')).toEqual([]);
   });
 
+  test("a restore's repair completes such a merge, so an opt-out under the other key alone reaches the person", async () => {
+    await send({ action: 'opt_in', contact: 'lone-a', id: 'marks-lone-a' });
+    await send(join('lone-b', 'lone', { ids: [xandr(92)] }), {
+      action: 'merge',
+      contact: 'lone-b',
+      merged: ['lone-a'],
+    });
+    await stack.sql(`DELETE FROM audience_ingest.consents WHERE statements::text LIKE '%marks-lone-a%';
+      INSERT INTO audience_ingest.repair DEFAULT VALUES`);
+    await eventually(async () => expect(await stack.sql('TABLE audience_ingest.repair')).toEqual([]));
+    expect(await membersOf('lone')).toHaveLength(1);
+
+    await send({ action: 'opt_out', contact: 'lone-a' });
+    expect(await membersOf('lone')).toEqual([]);
+  });
+
   test('a merge that would make too many keys one person is a reject', async () => {
     const merges = Array.from({ length: 10 }, (_, tens) => ({
       action: 'merge',

@@ -1,7 +1,8 @@
 import { foldCase, InvalidInput } from '#identity';
 import { stampOf, type ArrivedEvent } from '../model/arrived-event.js';
-import { blankConsent, type Consent } from '../model/consent.js';
+import type { Consent } from '../model/consent.js';
 import type { Contact } from '../model/contact.js';
+import { completeLinks, link } from '../model/links.js';
 import { linkedAt } from '../model/verdict.js';
 import { readContacts } from '../store/contacts.js';
 import { readContactSpellings } from '../store/spellings.js';
@@ -25,26 +26,6 @@ export interface Person {
 }
 
 export type Refusal = [ArrivedEvent, InvalidInput];
-
-function link(consents: Map<string, Consent>, a: string, b: string, us: number): void {
-  for (const [from, to] of a === b
-    ? []
-    : ([
-        [a, b],
-        [b, a],
-      ] as const)) {
-    if (!consents.has(from)) consents.set(from, blankConsent(from));
-    const consent = consents.get(from)!;
-    consent.links = { ...consent.links, [to]: Math.min(us, consent.links?.[to] ?? Infinity) };
-  }
-}
-
-/** A restore can bring back one side of a merge without the other. People are told apart by links that go both ways. */
-function completeLinks(consents: Map<string, Consent>): void {
-  for (const { subject, links } of [...consents.values()])
-    for (const [other, us] of Object.entries(links ?? {}))
-      if (consents.get(other)?.links?.[subject] === undefined) link(consents, subject, other, us);
-}
 
 function merge(
   consents: Map<string, Consent>,
@@ -80,6 +61,7 @@ export async function findPeople(
     .map((key) => [hasher.ofContactAsSpelt(key), subjects.get(key)!] as const);
   await round.load([...subjects.values(), ...asSpelt.map(([subject]) => subject)]);
   const { consents } = round;
+  // The events that a restore missed are read again before its repair begins.
   completeLinks(consents);
   for (const [old, subject] of asSpelt) if (consents.has(old)) link(consents, old, subject, -1);
   const otherHomes = [...consents.values()].flatMap(({ home }) =>
