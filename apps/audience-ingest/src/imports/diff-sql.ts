@@ -1,6 +1,6 @@
-import { queryJson, sameByHash, type Transaction } from '#database';
+import { queryJson, type Transaction } from '#database';
 import type { Audience } from '../model/audience.js';
-import { MEMBERSHIPS } from '../store/memberships.js';
+import { membershipOf, MEMBERSHIPS } from '../store/memberships.js';
 import type { ImportJob } from './import-request.js';
 import type { StagedFile } from './stage-file.js';
 
@@ -173,8 +173,8 @@ export async function contradictsTwin(
   job: ImportJob,
 ): Promise<boolean> {
   const found = await transaction.query(
-    `SELECT FROM import_diff file JOIN ${MEMBERSHIPS} stored ON ${sameByHash('stored.user_key', 'file.user_key')}
-     WHERE stored.audience_id = $1 AND stored.fact_us = $2 AND stored.source_id LIKE 'import-%' AND file.added
+    `SELECT FROM import_diff file, LATERAL ${membershipOf('file.user_key', '$1::integer')} stored
+     WHERE stored.fact_us = $2 AND stored.source_id LIKE 'import-%' AND file.added
        AND (NOT stored.added OR (stored.value, stored.ttl_minutes, stored.starts_ms) IS DISTINCT FROM (file.value, file.ttl_minutes, file.starts_ms))
      LIMIT 1`,
     [audience.id, job.asOfUs],

@@ -1,5 +1,5 @@
 import type { ChangeReason } from '#contracts';
-import { queryJson, sameByHash, type CopyLayout, type Sql, type Transaction } from '#database';
+import { hashOf, queryJson, sameByHash, type CopyLayout, type Sql, type Transaction } from '#database';
 import type { Decision, Membership } from '../model/decide.js';
 import { PAIRS, pairValues, type Pair } from './pairs.js';
 
@@ -31,6 +31,17 @@ export const MEMBERSHIPS = `(
 /** The index has due times to about a minute, so that many rows share an entry. */
 const dueMinute = (ms: string): string => `least(${ms} >> 16, 2147483647)::integer`;
 
+/**
+ * A subquery for the row of one pair, which is one probe of the index of users whatever the statistics say. Without
+ * LIMIT the planner would scan a mid-sized table whole. With `audience_id =` it could walk the whole audience in the
+ * index of due times, which cannot serve a comparison of rows.
+ */
+export function membershipOf(userKey: string, audienceId: string): string {
+  const wanted = `(${hashOf(userKey)}, ${audienceId})`;
+  return `(SELECT * FROM ${MEMBERSHIPS} stored WHERE ${sameByHash('user_key', userKey)}
+    AND (${hashOf('user_key')}, audience_id) BETWEEN ${wanted} AND ${wanted} LIMIT 1)`;
+}
+
 export interface StoredMembership {
   row: Membership;
   /** Where the row lies, which holds for as long as this writer has its turn. */
@@ -42,13 +53,9 @@ export async function readMemberships(
   sql: Sql,
   pairs: readonly Pair[],
 ): Promise<Map<number, StoredMembership>> {
-  // LIMIT keeps this a probe of the index for each pair: the planner would scan a mid-sized table whole.
   const found = await queryJson<Membership & { place: number; ctid: string }>(
     sql,
-    `SELECT place, stored.* FROM ${PAIRS}, LATERAL (
-       SELECT * FROM ${MEMBERSHIPS} stored
-       WHERE ${sameByHash('user_key', 'pair.user_key')} AND audience_id = pair.audience_id LIMIT 1
-     ) stored`,
+    `SELECT place, stored.* FROM ${PAIRS}, LATERAL ${membershipOf('pair.user_key', 'pair.audience_id')} stored`,
     pairValues(pairs),
   );
   return new Map(found.map(({ place, ctid, ...row }) => [place - 1, { row, ctid }]));
