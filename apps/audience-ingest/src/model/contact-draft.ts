@@ -64,6 +64,7 @@ export class ContactDraft {
   }
 
   evaluate(rules: Rules, cause: Cause, nowMs: number): void {
+    if (rules.isEmpty) return;
     const traits = traitsOf(this.contact);
     for (const rule of rules.bearingOn(traits, this.rows.keys())) {
       const match = rule.matches(traits, nowMs) ? lastChangeOf(rule, this.contact) : undefined;

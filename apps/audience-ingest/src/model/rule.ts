@@ -23,10 +23,14 @@ export class Rules {
     this.index = new WhereIndex([...this.byAudience.values()]);
   }
 
+  get isEmpty(): boolean {
+    return this.byAudience.size === 0;
+  }
+
   /** Those that a contact may match, and those of the audiences that it may have to leave. */
-  bearingOn(traits: Traits, audienceIds: Iterable<number>): Rule[] {
-    const rules = this.index.candidates(traits);
-    for (const id of audienceIds) if (this.byAudience.has(id)) rules.push(this.byAudience.get(id)!);
+  bearingOn(traits: Traits, audienceIds: Iterable<number>): Set<Rule> {
+    const rules = new Set(this.index.candidates(traits));
+    for (const id of audienceIds) if (this.byAudience.has(id)) rules.add(this.byAudience.get(id)!);
     return rules;
   }
 }

@@ -1,5 +1,6 @@
 import type { Sql } from '#database';
 import { RECOVERED } from '../model/decide.js';
+import { NO_FACT } from '../model/fact.js';
 import { PAIRS, pairValues, type Pair } from './pairs.js';
 
 /** The row of `repair`, which is there from a restore of Postgres until consent has been applied to every table. */
@@ -45,12 +46,12 @@ export async function dropStandIns(sql: Sql): Promise<void> {
     `WITH of_users AS (
        UPDATE memberships SET source_id = NULL WHERE source_id = $1 AND NOT added RETURNING audience_id, user_key
      ), of_contacts AS (
-       UPDATE contact_memberships SET source_id = NULL, fact_us = -1, fact_order = 0
+       UPDATE contact_memberships SET source_id = NULL, fact_us = $2, fact_order = $3
        WHERE source_id = $1 AND NOT added RETURNING audience_id, contact
      )
      INSERT INTO doubtful_pairs (audience_id, user_key)
      SELECT * FROM of_users UNION SELECT audience_id, user_key FROM of_contacts JOIN contact_users USING (contact)`,
-    [RECOVERED],
+    [RECOVERED, NO_FACT.fact_us, NO_FACT.fact_order],
   );
 }
 

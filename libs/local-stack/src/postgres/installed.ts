@@ -16,8 +16,8 @@ function serverFolderIn(folder: string, account: Account): string | undefined {
 }
 
 /** The `bin` folder of a Postgres of the right version that this machine has, and that the account can run. */
-export function machinesPostgres(account: Account, path = process.env.PATH ?? ''): string | undefined {
-  return [...path.split(delimiter), DEBIANS_FOLDER]
+export function machinesPostgres(account: Account): string | undefined {
+  return [...(process.env.PATH ?? '').split(delimiter), DEBIANS_FOLDER]
     .values()
     .map((folder) => serverFolderIn(folder, account))
     .find(Boolean);
