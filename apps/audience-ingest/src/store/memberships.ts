@@ -3,8 +3,7 @@ import { hashOf, queryJson, sameByHash, type CopyLayout, type Sql, type Transact
 import type { Decision, Membership } from '../model/decide.js';
 import { PAIRS, pairValues, type Pair } from './pairs.js';
 
-// A row leaves out what is usual: a zero, the reason `event`, and the terms that were sent if they are those of its
-// own fact.
+// A row leaves out what says nothing: a zero, and the terms that were sent if they are those of its own fact.
 
 /** Stored, so never to be renumbered. */
 const REASON_CODES: Record<ChangeReason, number> = {
@@ -26,8 +25,7 @@ export const MEMBERSHIPS = `(
     ttl_minutes, starts_ms, expires_ms, source_id, member, coalesce(sent_value, value, 0) AS sent_value,
     CASE WHEN sent_value IS NULL THEN starts_ms ELSE sent_starts_ms END AS sent_starts_ms,
     CASE WHEN sent_value IS NULL THEN expires_ms ELSE sent_expires_ms END AS sent_expires_ms,
-    CASE WHEN sent_ms IS NOT NULL THEN ('{${Object.keys(REASON_CODES).join()}}'::text[])[coalesce(reason, 1)] END AS reason,
-    sent_ms, due_ms, ctid
+    sent_ms, ('{${Object.keys(REASON_CODES).join()}}'::text[])[reason] AS reason, due_ms, ctid
   FROM memberships)`;
 
 /** The index has due times to about a minute, so that many rows share an entry. */
@@ -113,7 +111,7 @@ const MEMBERSHIP_ROWS: CopyLayout<Membership> = {
     fields.bigint(differs ? row.sent_starts_ms : null);
     fields.bigint(differs ? row.sent_expires_ms : null);
     fields.bigint(row.sent_ms);
-    fields.smallint(row.reason && row.reason !== 'event' ? REASON_CODES[row.reason] : null);
+    fields.smallint(row.reason && REASON_CODES[row.reason]);
     fields.bigint(row.due_ms);
   },
 };
