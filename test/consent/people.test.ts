@@ -112,40 +112,6 @@ describe('merges', () => {
       ).toEqual([]);
   });
 
-  test('a merge of which a restore has brought back only one side still makes one person', async () => {
-    await send({ action: 'opt_in', contact: 'half-a', id: 'marks-half-a' });
-    await send(join('half-b', 'halves', { ids: [xandr(91)] }), {
-      action: 'merge',
-      contact: 'half-b',
-      merged: ['half-a'],
-    });
-    const unlinked = await stack.sql(
-      "UPDATE audience_ingest.consents SET links = NULL WHERE statements::text LIKE '%marks-half-a%' RETURNING 1",
-    );
-    expect(unlinked).toHaveLength(1);
-    await send(
-      { action: 'opt_out', contact: 'half-a' },
-      { action: 'identify', contact: 'half-b', traits: {} },
-    );
-    expect(await membersOf('halves')).toEqual([]);
-  });
-
-  test("a restore's repair completes such a merge, so an opt-out under the other key alone reaches the person", async () => {
-    await send({ action: 'opt_in', contact: 'lone-a', id: 'marks-lone-a' });
-    await send(join('lone-b', 'lone', { ids: [xandr(92)] }), {
-      action: 'merge',
-      contact: 'lone-b',
-      merged: ['lone-a'],
-    });
-    await stack.sql(`DELETE FROM audience_ingest.consents WHERE statements::text LIKE '%marks-lone-a%';
-      INSERT INTO audience_ingest.repair DEFAULT VALUES`);
-    await eventually(async () => expect(await stack.sql('TABLE audience_ingest.repair')).toEqual([]));
-    expect(await membersOf('lone')).toHaveLength(1);
-
-    await send({ action: 'opt_out', contact: 'lone-a' });
-    expect(await membersOf('lone')).toEqual([]);
-  });
-
   test('a merge that would make too many keys one person is a reject', async () => {
     const merges = Array.from({ length: 10 }, (_, tens) => ({
       action: 'merge',

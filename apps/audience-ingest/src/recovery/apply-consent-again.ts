@@ -1,8 +1,12 @@
 import type { ArrivedEvent } from '../model/arrived-event.js';
-import type { Cause } from '../model/decide.js';
+import { isWithdrawal, statementsOf, type Consent } from '../model/consent.js';
+import { usersOf } from '../model/contact.js';
+import type { Cause, Membership } from '../model/decide.js';
 import { completeLinks } from '../model/links.js';
 import { linkedAt } from '../model/verdict.js';
 import { readConsents, readUserConsents } from '../store/consents.js';
+import { readContacts } from '../store/contacts.js';
+import { readFormerIds } from '../store/former-ids.js';
 import { nameHeldUsers } from '../store/holds.js';
 import { readMembershipsOfUsers } from '../store/memberships.js';
 import { applyEvents } from '../writer/apply-events.js';
@@ -34,40 +38,78 @@ async function completeMerges(writer: MembershipWriter, subjects: string[]): Pro
   await lookAt(writer, [...new Set(people.flatMap((subject) => consents.get(subject)!.home ?? []))]);
 }
 
-/** Of these contacts, holds back, erases or merges those whose consent calls for it. */
-async function applyToContacts(writer: MembershipWriter, contacts: string[]): Promise<void> {
-  const subjects = contacts.map((contact) => writer.hasher.ofContact(contact));
-  const consents = await readConsents(writer.transaction, subjects);
-  const concerned = new Set(
-    consents
-      .filter(({ state, links, home }) => state !== 'opted_in' || (links && !home))
-      .map(({ subject }) => subject),
-  );
-  await lookAt(
-    writer,
-    contacts.filter((_, index) => concerned.has(subjects[index]!)),
+async function settleAgain(
+  writer: MembershipWriter,
+  rows: Membership[],
+  reason: 'opt_out' | 'opt_in',
+): Promise<void> {
+  const { audiences } = writer;
+  await audiences.loadIds(rows.map((row) => row.audience_id));
+  const cause: Cause = { reason, sourceId: null, occurredMs: Date.now() };
+  await writer.settle(
+    rows.map((row) => ({ userKey: row.user_key, audience: audiences.withId(row.audience_id), cause })),
   );
 }
 
-/** Of these users, takes out or erases those who have withdrawn. */
+/** A merged person's withdrawal may be in the row of another key. */
+function mayHaveReturned(consent: Consent): boolean {
+  return (
+    consent.state === 'opted_in' && (!!consent.links || Object.keys(statementsOf(consent)).some(isWithdrawal))
+  );
+}
+
+/** An opt-in can reach Kafka before the adds that it caused. When it is read again, it changes nothing. */
+async function letBackIn(writer: MembershipWriter, userKeys: string[]): Promise<void> {
+  const rows = await readMembershipsOfUsers(writer.transaction, userKeys);
+  await settleAgain(
+    writer,
+    rows.filter(({ member }) => !member),
+    'opt_in',
+  );
+}
+
+async function everyIdOf({ transaction }: MembershipWriter, contacts: string[]): Promise<string[]> {
+  const present = (await readContacts(transaction, contacts)).values().flatMap(usersOf);
+  const former = await readFormerIds(transaction, contacts);
+  return [...new Set([...present, ...former.map(({ user_key }) => user_key)])];
+}
+
+/** Of these contacts, holds back, erases, merges or lets in those whose consent calls for it. */
+async function applyToContacts(writer: MembershipWriter, contacts: string[]): Promise<void> {
+  const subjects = contacts.map((contact) => writer.hasher.ofContact(contact));
+  const consents = await readConsents(writer.transaction, subjects);
+  const contactsWhere = (test: (consent: Consent) => boolean): string[] => {
+    const found = new Set(consents.filter(test).map(({ subject }) => subject));
+    return contacts.filter((_, index) => found.has(subjects[index]!));
+  };
+  await letBackIn(writer, await everyIdOf(writer, contactsWhere(mayHaveReturned)));
+  await lookAt(
+    writer,
+    contactsWhere(({ state, links, home }) => state !== 'opted_in' || (!!links && !home)),
+  );
+}
+
+/** Of these users, takes out or erases those who have withdrawn, and lets in those who have come back. */
 async function applyToUsers(writer: MembershipWriter, userKeys: string[]): Promise<void> {
-  const { transaction, hasher, audiences } = writer;
+  const { transaction, hasher } = writer;
   const states = await readUserConsents(transaction, hasher, userKeys);
   const [optedOut, erased] = (['opted_out', 'erased'] as const).map((state) =>
     userKeys.filter((userKey) => states.get(userKey) === state),
   ) as [string[], string[]];
-  // A copy of a hold has only the ID's hash, and its contact's opt-in must find the ID.
-  await nameHeldUsers(
-    transaction,
-    optedOut.map((user_key) => ({ subject: hasher.ofUser(user_key), user_key })),
-  );
+  await nameHeldUsers(transaction, hasher, optedOut);
   await erase(writer, [], erased);
-  const rows = await readMembershipsOfUsers(transaction, [...optedOut, ...erased]);
-  await audiences.loadIds(rows.map((row) => row.audience_id));
-  const cause: Cause = { reason: 'opt_out', sourceId: null, occurredMs: Date.now() };
-  await writer.settle(
-    rows.map((row) => ({ userKey: row.user_key, audience: audiences.withId(row.audience_id), cause })),
+  await settleAgain(writer, await readMembershipsOfUsers(transaction, [...optedOut, ...erased]), 'opt_out');
+
+  const own = await readConsents(
+    transaction,
+    userKeys.map((userKey) => hasher.ofUser(userKey)),
   );
+  const returned = new Set(own.filter(mayHaveReturned).map(({ subject }) => subject));
+  if (returned.size > 0)
+    await letBackIn(
+      writer,
+      userKeys.filter((userKey) => returned.has(hasher.ofUser(userKey))),
+    );
 }
 
 /** Consent comes back as hashes, so the people whom it concerns are found by hashing every key. Contacts go before IDs, since they hold IDs back. */

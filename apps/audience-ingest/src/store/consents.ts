@@ -30,7 +30,7 @@ export async function readUserConsents(
     users.push(...all.map(() => userKey));
     return all;
   });
-  // 'erased' sorts before 'opted_out', and outranks it.
+  // 'erased' sorts before 'opted_out', and outranks it. A restore can leave a hold whose contact has opted in again.
   const found = await queryJson<{ place: number; state: ConsentState }>(
     sql,
     `SELECT place, min(state) AS state
@@ -39,7 +39,7 @@ export async function readUserConsents(
        UNION ALL
        SELECT (SELECT state FROM consents WHERE subject = holds.holder) FROM holds WHERE subject = wanted.subject
        OFFSET 0
-     ) withdrawn GROUP BY place ORDER BY 2 DESC`,
+     ) found WHERE state <> 'opted_in' GROUP BY place ORDER BY 2 DESC`,
     [subjects.join()],
   );
   return new Map(found.map(({ place, state }) => [users[place - 1]!, state]));

@@ -15,6 +15,7 @@ export interface DecidedPair extends Decision {
   stored: StoredMembership | undefined;
   /** 1 for a join, -1 for a leave, and 0 for neither. */
   step: number;
+  isOptedOut: boolean;
   /** A snapshot that is being judged would overturn this. */
   provisional: boolean;
 }
@@ -61,6 +62,16 @@ export async function decidePairs(
     const { next, write, publish, isHeld } = decide(stored?.row, touch, circumstances);
     const step = +next.member - +(stored?.row.member ?? false);
     const provisional = next.member && leansOnOlderGrant(touch, contactGrants);
-    return { next, write, publish, isHeld, touch, stored, step, provisional };
+    return {
+      next,
+      write,
+      publish,
+      isHeld,
+      touch,
+      stored,
+      step,
+      isOptedOut: consent === 'opted_out',
+      provisional,
+    };
   });
 }

@@ -12,6 +12,7 @@ import { AudienceCatalog } from '../store/audience-catalog.js';
 import { nextVersion } from '../store/clock.js';
 import { saveFencedTouches } from '../store/fences.js';
 import { Movements } from '../store/history.js';
+import { nameHeldUsers } from '../store/holds.js';
 import { writeMemberships } from '../store/memberships.js';
 import { doubtPairs, readRepair } from '../store/repair.js';
 import { SubjectHasher } from '../store/subject-hasher.js';
@@ -90,11 +91,13 @@ export class MembershipWriter {
     const { version, nowMs } = await nextVersion(transaction);
     const changes = new OutboxBatch(membershipChanges, pairs.length);
     const held: Touch[] = [];
+    const keptOut: string[] = [];
     const movements = new Movements();
     const note = (pair: DecidedPair): DecidedPair => {
       settled.count(pair);
       if (pair.provisional) fenced.push({ ...pair.touch, fact: undefined });
       if (pair.isHeld) held.push(pair.touch);
+      if (pair.isOptedOut) keptOut.push(pair.touch.userKey);
       if (!pair.publish) return pair;
       changes.add(changeOf(pair.next, pair.touch, version, changes.count));
       movements.count(pair.next.audience_id, pair.step);
@@ -102,6 +105,7 @@ export class MembershipWriter {
     };
     const decided = await decidePairs(transaction, this.owner, pairs, nowMs, this.holdsAdds);
     await writeMemberships(transaction, decided.map(note));
+    await nameHeldUsers(transaction, this.hasher, keptOut);
     await movements.save(transaction);
     await doubtPairs(transaction, held);
     await this.owner.publish(transaction, changes);
