@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { createSocket } from 'node:dgram';
 import { createServer } from 'node:net';
 
 export const LOOPBACK = '127.0.0.1';
@@ -10,15 +11,23 @@ function listenError(port: number): Promise<NodeJS.ErrnoException | undefined> {
   });
 }
 
-const handedOut = new Set<number>();
+/**
+ * A port is unbound until its server has started, and another process could choose it meanwhile. Holding the UDP port
+ * of the same number marks it as taken for as long as this process lives.
+ */
+function claim(port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const marker = createSocket('udp4').unref();
+    marker.once('error', () => marker.close(() => resolve(false)));
+    marker.bind({ port, address: LOOPBACK, exclusive: true }, () => resolve(true));
+  });
+}
 
 /** Below the ephemeral range, so that no outgoing connection takes the port while its server restarts. */
 export async function freePort(): Promise<number> {
   for (let attempt = 0; attempt < 200; attempt++) {
     const port = randomInt(12_000, 32_000);
-    if (handedOut.has(port)) continue;
-    handedOut.add(port);
-    if (!(await listenError(port))) return port;
+    if ((await claim(port)) && !(await listenError(port))) return port;
   }
   throw new Error(`Found no free port on ${LOOPBACK}: check that the loopback interface is up.`);
 }
